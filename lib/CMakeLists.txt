@@ -1,0 +1,23 @@
+# Sources are found by folder, so that a new scheme adds files and edits none.
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc phy/*.cc sim/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+
+# Everything that has no GNU Radio in it.
+add_library(gnuradio-imrelay-core SHARED ${core_sources})
+target_include_directories(gnuradio-imrelay-core PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-imrelay-core PRIVATE
+    hwy::hwy PkgConfig::fftw3f ${FFTW3F_THREADS} Threads::Threads)
+# Each further Highway target compiles every kernel once more; these add next to no speed.
+target_compile_definitions(gnuradio-imrelay-core PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+# Without -fcx-limited-range, every complex product calls a library routine to mend infinities.
+target_compile_options(gnuradio-imrelay-core PRIVATE
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition> -fno-math-errno)
+
+add_library(gnuradio-imrelay SHARED ${block_sources})
+target_link_libraries(gnuradio-imrelay PUBLIC gnuradio-imrelay-core gnuradio::gnuradio-runtime)
+
+install(TARGETS gnuradio-imrelay-core gnuradio-imrelay DESTINATION ${IMRELAY_LIBRARY_DIR})

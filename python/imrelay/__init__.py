@@ -1,0 +1,30 @@
+"""OFDM index modulation and amplify-and-forward relaying for GNU Radio.
+
+The names in `__all__` are the public Python interface. Each is imported when it is first
+used, so that the simulator does not load GNU Radio and the blocks do not load SciPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from ._core import simd_target, simd_targets
+from ._core import version as __version__
+
+# Public name -> the module that defines it.
+_EXPORTS = {
+    "ParameterError": ".schemes",
+}
+
+__all__ = ["__version__", "simd_target", "simd_targets"]
+__all__ += _EXPORTS
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = import_module(_EXPORTS[name], __name__)
+    return module if _EXPORTS[name] == f".{name}" else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

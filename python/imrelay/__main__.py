@@ -1,0 +1,5 @@
+"""`python -m gnuradio.imrelay` is the `imrelay` command."""
+
+from .cli import main
+
+main()

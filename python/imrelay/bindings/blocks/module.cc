@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+
+PYBIND11_MODULE(_blocks, module)
+{
+    // These two define the base classes and the argument types of our blocks.
+    pybind11::module_::import("gnuradio.gr");
+    pybind11::module_::import("gnuradio.imrelay._core");
+    gr::imrelay::bindings::bind_all(module);
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+
+#include <gnuradio/imrelay/core/simd.h>
+
+PYBIND11_MODULE(_core, module)
+{
+    using namespace gr::imrelay;
+    module.attr("version") = IMRELAY_VERSION;
+    module.def("simd_targets", &core::simd_targets);
+    module.def("simd_target", &core::simd_target);
+    module.def("force_simd_target", &core::force_simd_target);
+    bindings::bind_all(module);
+}

@@ -1,0 +1,5 @@
+"""The `imrelay` command."""
+
+from .app import main
+
+__all__ = ["main"]

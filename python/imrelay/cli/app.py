@@ -1,0 +1,63 @@
+"""The command group, and the exit statuses that every command shares."""
+
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from .. import __version__, simd_target
+
+DATA_MISSING = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Command -> (its module, its summary). A module is imported only when its command runs.
+COMMANDS: dict[str, tuple[str, str]] = {}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(COMMANDS[cmd_name][0], __package__), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="gr-imrelay %(version)s")
+def imrelay() -> None:
+    """OFDM index modulation and amplify-and-forward relaying.
+
+    Exit status: 0 done; 1 ran, but data is missing; 2 bad usage or input.
+    """
+    simd_target()  # refuses a mistyped IMRELAY_SIMD
+
+
+def main() -> NoReturn:
+    """Run the command line. A command returns its exit status, or None for 0."""
+    # BLAS threads would only spin here, and be charged to cpu_seconds.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        sys.exit(imrelay.main(prog_name="imrelay", standalone_mode=False))
+    except click.UsageError as error:
+        hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+        _refuse(error.format_message().rstrip(".") + "." + hint)
+    except click.Abort:
+        sys.exit(INTERRUPTED)
+    except OSError as error:
+        _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ValueError as error:
+        _refuse(str(error))
+
+
+def _refuse(cause: str) -> NoReturn:
+    click.echo(f"imrelay: {cause}", err=True)
+    sys.exit(BAD_INPUT)

@@ -1,0 +1,132 @@
+"""Commands of the form `imrelay COMMAND SCHEME [flags]`, whose flags depend on the scheme."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..schemes import Scheme, all_schemes, find_scheme
+from ..schemes.config import read_config
+from ..schemes.kinds import ParameterError, Switch, suggestion
+from ..schemes.parameters import Parameter
+
+Values = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Flags that --help lists under one heading."""
+
+    title: str
+    parameters: Sequence[Parameter]
+
+
+class SchemeCommand(click.Command):
+    """Parses SCHEME, --config and declared parameters, and hands them to `run`.
+
+    `sections(scheme)` lists the flags; it is called with None for the help of the bare command.
+    `run(scheme, values)` gets, by field name and unparsed, only the values that the user gave:
+    those of --config, overridden by flags. A flag that may be repeated, named in `repeatable`,
+    gives a tuple. `run` returns the exit status.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        sections: Callable[[type[Scheme] | None], Iterable[Section]],
+        run: Callable[[type[Scheme], Values], int],
+        help: str,
+        repeatable: Sequence[str] = (),
+    ) -> None:
+        super().__init__(name, callback=self._invoke, help=help)
+        self._sections, self._run, self._repeatable = sections, run, repeatable
+        self._scheme: type[Scheme] | None = None
+        self._stored: dict[str, object] = {}
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        name = args.pop(0) if args and not args[0].startswith("-") else None
+        path = _config_path(args)
+        stored_name, self._stored = read_config(path) if path else (None, {})
+        name = name or stored_name
+        self._scheme = find_scheme(name) if name else None
+        if stored_name and find_scheme(stored_name) is not self._scheme:
+            raise ValueError(f"{path}: holds the scheme {stored_name}, not {name}")
+        if not self._scheme and not {"-h", "--help"} & set(args):
+            raise click.UsageError(f"SCHEME must come first: {', '.join(all_schemes())}", ctx)
+
+        offered = {each.name: each for part in self._parts() for each in part.parameters}
+        # A flag of the scheme that this command lacks is parsed, so that `run` can say why.
+        lacking = {each.name: each for each in self._scheme.parameters()} if self._scheme else {}
+        parameters = lacking | offered
+        if path:
+            _check_stored(path, self._stored, parameters, self._repeatable)
+        self.params = [click.Option(["--config"], expose_value=False)]
+        self.params += [self._option(parameter) for parameter in parameters.values()]
+        return super().parse_args(ctx, args)
+
+    def _parts(self) -> Iterable[Section]:
+        return self._sections(self._scheme)
+
+    def _option(self, parameter: Parameter) -> click.Option:
+        names = [f"--{parameter.key}", parameter.name]
+        if isinstance(parameter.kind, Switch):
+            return click.Option(names, is_flag=True, default=None)
+        return click.Option(names, multiple=parameter.name in self._repeatable)
+
+    def _invoke(self, **flags: Any) -> int:
+        assert self._scheme
+        given = {name: value for name, value in flags.items() if value not in (None, (), False)}
+        return self._run(self._scheme, self._stored | given)
+
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return [self._scheme.name if self._scheme else "SCHEME", "[FLAGS]"]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if not self._scheme:
+            with formatter.section(f"Schemes ('{ctx.command_path} SCHEME --help' has their flags)"):
+                formatter.write_dl([(name, _summary(s)) for name, s in all_schemes().items()])
+        for section in self._parts():
+            if section.parameters:
+                with formatter.section(section.title):
+                    formatter.write_dl([_help_row(each) for each in section.parameters])
+        with formatter.section("Also"):
+            config = "A TOML file that stands for SCHEME and flags; flags override it."
+            formatter.write_dl([("--config FILE", config), ("-h, --help", "Show this help.")])
+
+
+def _config_path(args: Sequence[str]) -> Path | None:
+    found = None
+    for argument, following in zip(args, [*args[1:], None], strict=False):
+        if argument == "--config":
+            found = following
+        elif argument.startswith("--config="):
+            found = argument.partition("=")[2]
+    return Path(found) if found else None
+
+
+def _check_stored(
+    path: Path, stored: dict[str, object], known: Mapping[str, Parameter], repeatable: Sequence[str]
+) -> None:
+    """Refuse a bad key or value here, where the message can name the file."""
+    try:
+        for name, value in stored.items():
+            if name not in known:
+                keys = [parameter.key for parameter in known.values()]
+                key = name.replace("_", "-")
+                raise ParameterError(key, value, f"no such key{suggestion(key, keys)}")
+            if name not in repeatable:
+                known[name].parse(value)
+    except ParameterError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _summary(scheme: type[Scheme]) -> str:
+    return (scheme.__doc__ or "").strip().splitlines()[0]
+
+
+def _help_row(parameter: Parameter) -> tuple[str, str]:
+    unset = parameter.default is None or isinstance(parameter.kind, Switch)
+    default = "" if unset else f" [{parameter.kind.format(parameter.default)}]"
+    return f"--{parameter.key} {parameter.kind.metavar}".rstrip(), parameter.help + default

@@ -1,0 +1,28 @@
+"""The schemes and their parameters. Each module of this package declares one family."""
+
+import functools
+import pkgutil
+from importlib import import_module
+
+from .base import Scheme
+from .kinds import ParameterError, suggestion
+
+__all__ = ["ParameterError", "Scheme", "all_schemes", "find_scheme"]
+
+
+@functools.cache
+def all_schemes() -> dict[str, type[Scheme]]:
+    """Return every scheme by its name."""
+    for module in pkgutil.iter_modules(__path__):
+        import_module(f".{module.name}", __name__)
+    return dict(sorted(Scheme.registry.items()))
+
+
+def find_scheme(name: str) -> type[Scheme]:
+    """Return the scheme called `name`, in any letter case."""
+    schemes = all_schemes()
+    try:
+        return schemes[str(name).strip().lower().replace("_", "-")]
+    except KeyError:
+        rule = f"must be one of {', '.join(schemes)}{suggestion(str(name), schemes)}"
+        raise ParameterError("scheme", name, rule) from None

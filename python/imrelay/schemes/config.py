@@ -1,0 +1,71 @@
+"""Reads TOML as people and their editors save it."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .parameters import normal_name
+
+CONFIG_VERSION = 1
+MAX_TOML_BYTES = 1 << 20
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Return the file's tables. A ValueError names the file, the cause and a likely fix."""
+    with path.open("rb") as file:
+        raw = file.read(MAX_TOML_BYTES + 1)
+    if len(raw) > MAX_TOML_BYTES:
+        raise ValueError(f"{path}: larger than the limit of {MAX_TOML_BYTES} bytes")
+    text = re.sub(r"\r+\n?", "\n", _decode(path, raw))
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path}: {_explain(text, str(error))}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: nested too deeply") from None
+
+
+def read_config(path: Path) -> tuple[str | None, dict[str, object]]:
+    """Return the scheme that a --config file names, and its other values by field name."""
+    values: dict[str, object] = {}
+    for key, value in read_toml(path).items():
+        if normal_name(key) in values:
+            raise ValueError(f"{path}: {key} is given twice")
+        values[normal_name(key)] = value
+    version = values.pop("version", CONFIG_VERSION)
+    if version != CONFIG_VERSION:
+        raise ValueError(f"{path}: version = {version!r}: this release reads {CONFIG_VERSION}")
+    scheme = values.pop("scheme", None)
+    return None if scheme is None else str(scheme), values
+
+
+def _decode(path: Path, raw: bytes) -> str:
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark))
+    # Without a mark, UTF-16 shows in the zero half of its first letter.
+    unmarked = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else None
+    try:
+        return raw.decode(next(marked, unmarked or "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+
+
+def _explain(text: str, complaint: str) -> str:
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()[:200]
+    if comma := re.fullmatch(r"([^=]+=\s*[+-]?\d+),(\d+)\s*(#.*)?", line):
+        fix = f"; write {comma[1]}.{comma[2]} for a decimal, or put a list in quotes"
+    elif bare := re.fullmatch(r"([^=]+=\s*)[“”]?([^\"'\[#“”]+?)[“”]?\s*(#.*)?", line):
+        fix = f'; text needs plain quotes: {bare[1]}"{bare[2]}"'
+    else:
+        fix = ""
+    return f"{complaint}: {line}{fix}" if line else complaint

@@ -1,0 +1,121 @@
+"""Typed parameters, declared once as dataclass fields.
+
+Flags, TOML keys, help, keyword arguments and the link profile's hash all follow from them.
+"""
+
+import dataclasses
+import enum
+import keyword
+from collections.abc import Mapping
+from typing import Any, Self, TypeVar
+
+from .kinds import Kind, ParameterError, suggestion
+
+T = TypeVar("T")
+
+
+class Scope(enum.Enum):
+    """Who takes a parameter."""
+
+    SIGNAL = enum.auto()  # shapes the signal: the simulator and every node; hashed
+    NODE = enum.auto()  # one node's own business: the simulator and every node
+    MODEL = enum.auto()  # describes a paper's model: the simulator alone
+    AIR_SIGNAL = enum.auto()  # as SIGNAL, but on the waveform alone
+    AIR_NODE = enum.auto()  # as NODE, but on the waveform alone
+
+
+IN_MODEL = frozenset({Scope.SIGNAL, Scope.NODE, Scope.MODEL})
+ON_AIR = frozenset(Scope) - {Scope.MODEL}
+HASHED = frozenset({Scope.SIGNAL, Scope.AIR_SIGNAL})
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    kind: Kind
+    help: str
+    scope: Scope
+
+    @property
+    def key(self) -> str:
+        """The name as a flag (without its dashes) and as a TOML key."""
+        return self.name.rstrip("_").replace("_", "-")
+
+    def parse(self, value: object) -> Any:
+        try:
+            return self.kind.parse(value)
+        except ValueError as error:
+            raise ParameterError(self.key, value, str(error)) from None
+
+
+def param(default: T, kind: Kind, help: str, scope: Scope = Scope.SIGNAL) -> T:
+    """Declare a field of a `Settings` dataclass. `default` is in the kind's canonical form."""
+    return dataclasses.field(default=default, metadata={"declared": (kind, help, scope)})
+
+
+def normal_name(key: str) -> str:
+    """Return the field that a flag or key names, whatever its case and dashes."""
+    name = key.strip().lstrip("-").lower().replace("-", "_")
+    return name + "_" if keyword.iskeyword(name) else name  # --in, --from
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A frozen set of parameters. An instance always holds canonical, valid values."""
+
+    def __post_init__(self) -> None:
+        for parameter in self.parameters():
+            value = parameter.parse(getattr(self, parameter.name))
+            object.__setattr__(self, parameter.name, value)
+        self.check()
+
+    def check(self) -> None:
+        """Raise ParameterError if the values, each valid alone, do not go together."""
+
+    def require(self, holds: bool, name: str, rule: str) -> None:
+        """Refuse the parameter `name`, quoting `rule`, unless `holds`."""
+        if not holds:
+            parameter = next(each for each in self.parameters() if each.name == name)
+            raise ParameterError(parameter.key, parameter.kind.format(getattr(self, name)), rule)
+
+    @classmethod
+    def parameters(cls, scopes: frozenset[Scope] = frozenset(Scope)) -> list[Parameter]:
+        declared = (
+            Parameter(field.name, field.default, *field.metadata["declared"])
+            for field in dataclasses.fields(cls)
+        )
+        return [parameter for parameter in declared if parameter.scope in scopes]
+
+    @classmethod
+    def from_values(
+        cls, values: Mapping[str, object], scopes: frozenset[Scope] = frozenset(Scope)
+    ) -> Self:
+        """Build from keys as users write them, refusing those unknown or out of `scopes`."""
+        known = {parameter.name: parameter.key for parameter in cls.parameters(scopes)}
+        for key, value in values.items():
+            if normal_name(key) not in known:
+                raise ParameterError(key, value, cls._why_unknown(key, list(known.values())))
+        return cls(**{normal_name(key): value for key, value in values.items()})
+
+    @classmethod
+    def take(cls, values: dict[str, object]) -> Self:
+        """Build from those of `values`, keyed by field name, that are ours, and remove them."""
+        names = [parameter.name for parameter in cls.parameters() if parameter.name in values]
+        return cls(**{name: values.pop(name) for name in names})
+
+    @classmethod
+    def _why_unknown(cls, key: str, known: list[str]) -> str:
+        for parameter in cls.parameters():
+            if parameter.name == normal_name(key):
+                if parameter.scope is Scope.MODEL:
+                    return "describes a paper's model, so only sim and theory take it"
+                return "belongs to the waveform, so sim and theory do not take it"
+        return f"no such parameter{suggestion(key, known)}"
+
+    def as_text(self, scopes: frozenset[Scope] = frozenset(Scope)) -> dict[str, str]:
+        """Return each parameter's key and its value as a flag would give it."""
+        return {
+            parameter.key: parameter.kind.format(getattr(self, parameter.name))
+            for parameter in self.parameters(scopes)
+        }

@@ -1,0 +1,19 @@
+"""Print the pip requirements of `./run` or `./check`, as pyproject.toml declares them."""
+
+import sys
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
+
+
+def requirements(purpose: str) -> list[str]:
+    """Return what `purpose` ("run" or "check") needs; "check" takes every extra."""
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"].values() if purpose == "check" else []
+    # GNU Radio's bindings break under another NumPy than the one that they were built for.
+    pinned = f"numpy=={version('numpy')}"
+    return [pinned, *project["dependencies"], *(name for extra in extras for name in extra)]
+
+
+if __name__ == "__main__":
+    print(*requirements(sys.argv[1]), sep="\n")

@@ -1,0 +1,104 @@
+# Sourced by ./run and ./check. `prepare run` or `prepare check` brings the system packages,
+# the virtual environment and the build up to date. It writes to stderr only and reads no stdin.
+
+root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+build=$root/build
+venv=$root/.venv
+
+say() { echo "imrelay: $*" >&2; }
+fail() {
+    say "$*"
+    exit 2
+}
+
+# Runs a command quietly, and shows what it printed only if it fails.
+quietly() {
+    "$@" >"$build/setup.log" 2>&1 && return
+    tail -n 60 "$build/setup.log" >&2
+    fail "'$*' failed; all its output is in $build/setup.log"
+}
+
+install_packages() {
+    # Elsewhere than on Debian and its kin, CMake names what is missing.
+    command -v dpkg-query >/dev/null || return 0
+    local package missing=() as_root=()
+    for package in $(grep -hv '^#' "$root/tools/packages-run.txt" "$root/tools/packages-$1.txt" | sort -u); do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || fail "as root, run: apt-get install ${missing[*]}"
+        as_root=(sudo)
+    fi
+    say "installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}"
+    quietly "${as_root[@]}" apt-get update
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install --yes --no-install-recommends "${missing[@]}"
+}
+
+# The first python3 on PATH is often not the one that GNU Radio was built for.
+gnuradio_python() {
+    local python
+    for python in /usr/bin/python3 $(type -ap python3); do
+        if "$python" -c 'import gnuradio.gr' 2>/dev/null; then
+            echo "$python"
+            return
+        fi
+    done
+    fail "no python3 imports gnuradio: install GNU Radio 3.10 with its development files"
+}
+
+install_python_packages() {
+    local python wanted
+    python=$(gnuradio_python)
+    [[ -x $venv/bin/python ]] || quietly "$python" -m venv --system-site-packages "$venv"
+    wanted=$("$python" "$root/tools/requirements.py" "$1")
+    [[ $wanted != "$(cat "$venv/$1.txt" 2>/dev/null)" ]] || return 0
+    say "installing Python packages into $venv"
+    echo "$wanted" >"$build/requirements.txt"
+    quietly "$venv/bin/python" -m pip install --requirement "$build/requirements.txt"
+    echo "$wanted" >"$venv/$1.txt"
+}
+
+compile() {
+    local options=()
+    [[ $1 == run ]] || options=(-DIMRELAY_WERROR=ON)
+    # CMake's cache holds absolute paths, so a checkout that was moved starts afresh.
+    grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$build/CMakeCache.txt" || options+=(--fresh)
+    if [[ ! -e $build/build.ninja ]]; then
+        say "building; the first time takes a few minutes"
+    fi
+    quietly cmake -S "$root" -B "$build" -G Ninja "${options[@]}"
+    quietly cmake --build "$build" --parallel "$(nproc)"
+}
+
+# The stamp is as old as the last good build's start. A folder's time shows added files.
+is_current() {
+    local stamp=$build/$1.stamp
+    [[ -x $venv/bin/python && -e $stamp && $(<"$stamp") == "$root" ]] &&
+        [[ -z $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include lib tools/*.* \
+            python/imrelay/{bindings,CMakeLists.txt} -newer "$stamp" -print -quit) ]] &&
+        [[ -z $(find "$root/python/imrelay" -maxdepth 0 -newer "$stamp") ]]
+}
+
+update() {
+    flock 9 # several nodes may start at once
+    is_current "$1" && return
+    echo "$root" >"$build/next.stamp"
+    install_packages "$1"
+    install_python_packages "$1"
+    compile "$1"
+    cp -p "$build/next.stamp" "$build/run.stamp"
+    mv "$build/next.stamp" "$build/$1.stamp"
+}
+
+prepare() {
+    if ! is_current "$1"; then
+        mkdir -p "$build"
+        update "$1" 9>>"$build/lock" </dev/null
+    fi
+    export PATH=$venv/bin:$PATH
+    export PYTHONPATH=$build/python${PYTHONPATH:+:$PYTHONPATH}
+    export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}
