@@ -27,7 +27,7 @@ std::uint64_t rank(subset set, size_t n)
     size_t left = size_of(set);
     std::uint64_t place = pascal[n][left] - 1;
     for (; set != 0; set &= set - 1) {
-        place -= pascal[n - 1 - __builtin_ctzll(set)][left--];
+        place -= pascal[n - 1 - lowest(set)][left--];
     }
     return place;
 }

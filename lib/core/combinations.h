@@ -14,6 +14,9 @@ constexpr subset only(size_t j) { return subset{ 1 } << j; }
 constexpr bool contains(subset set, size_t j) { return ((set >> j) & 1U) != 0; }
 constexpr size_t size_of(subset set) { return __builtin_popcountll(set); }
 
+/// \pre `set` is not empty
+constexpr size_t lowest(subset set) { return __builtin_ctzll(set); }
+
 /// Subcarriers 0 to count − 1.
 constexpr subset first_subcarriers(size_t count)
 {

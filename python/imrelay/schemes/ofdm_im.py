@@ -1,0 +1,108 @@
+"""Plain OFDM, OFDM with index modulation, and its dual mode."""
+
+import math
+from dataclasses import dataclass
+
+from .. import _core
+from .constellations import CONSTELLATION
+from .kinds import Choice, Integer
+from .parameters import Scope, param
+from .patterns import MAX_SUBCARRIERS, PATTERNS, Patterns, check_patterns, pattern_set
+from .single_link import SingleLink
+
+SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ofdm(SingleLink):
+    """Plain OFDM, the baseline: every subcarrier carries a symbol."""
+
+    name = "ofdm"
+
+    n: int = param(4, SUBCARRIERS, "Subcarriers in a block, for bler.", Scope.MODEL)
+    mod: str = param("qpsk", CONSTELLATION, "Constellation.")
+
+    def waveform(self) -> _core.Waveform:
+        """Return a waveform of one subcarrier, which fills any band."""
+        return self.block_waveform(1)
+
+    def block_waveform(self, size: int) -> _core.Waveform:
+        """Return the same waveform in subblocks of `size` subcarriers."""
+        return _core.IndexModulation(
+            pattern_set(size, size),
+            _core.Constellation(self.mod),
+            _core.Detector.ml,
+            _core.UnusedPatterns.best,
+        )
+
+    @property
+    def subblock_size(self) -> int:
+        return self.n
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfdmIm(SingleLink):
+    """OFDM with index modulation: the choice of k active subcarriers among n carries bits."""
+
+    name = "ofdm-im"
+
+    n: int = param(4, SUBCARRIERS, "Subcarriers in a subblock.")
+    k: int = param(2, SUBCARRIERS, "Active subcarriers in a subblock.")
+    mod: str = param("qpsk", CONSTELLATION, "Constellation.")
+    patterns: Patterns | None = param(
+        None, PATTERNS, "The pattern of each index value, in place of lexicographic order."
+    )
+    detector: str = param(
+        "ml",
+        Choice("ml", "llr", "greedy"),
+        "Maximum likelihood, the most probable pattern, or energy alone.",
+        Scope.NODE,
+    )
+    unused: str = param(
+        "best",
+        Choice("best", "keep"),
+        "Whether llr and greedy take the best legal pattern, or keep one that is never sent.",
+        Scope.NODE,
+    )
+
+    def check(self) -> None:
+        check_patterns(self.n, self.k, self.patterns)
+        super().check()
+
+    def waveform(self) -> _core.Waveform:
+        return _core.IndexModulation(
+            pattern_set(self.n, self.k, self.patterns),
+            *self._constellations(),
+            getattr(_core.Detector, self.detector),
+            getattr(_core.UnusedPatterns, self.unused),
+        )
+
+    def _constellations(self) -> list[_core.Constellation]:
+        return [_core.Constellation(self.mod)]
+
+
+# Mode B's points in order round the origin, on the scale where mode A has odd coordinates.
+_MODE_B = {
+    "bpsk": [1j, -1j],
+    "qpsk": [(1 + math.sqrt(3)) * 1j**i for i in range(4)],
+    "16qam": [complex(5, 2 * t - 3) * 1j**q for q in range(4) for t in range(4)],
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DualMode(OfdmIm):
+    """Dual-mode OFDM-IM: the other n − k subcarriers use a second constellation."""
+
+    name = "dm-ofdm-im"
+
+    k: int = param(2, SUBCARRIERS, "Subcarriers of the first constellation in a subblock.")
+    mod: str = param("qpsk", Choice(*_MODE_B), "The first constellation; the second follows.")
+    detector: str = param(
+        "ml", Choice("ml", "llr"), "Maximum likelihood, or the most probable pattern.", Scope.NODE
+    )
+
+    def _constellations(self) -> list[_core.Constellation]:
+        mode_a = _core.Constellation(self.mod)
+        unit = float(min(abs(mode_a.points.real)))
+        by_label = {i ^ (i >> 1): point * unit for i, point in enumerate(_MODE_B[self.mod])}
+        return [mode_a, _core.Constellation([by_label[label] for label in sorted(by_label)])]
