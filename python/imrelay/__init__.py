@@ -12,7 +12,9 @@ from ._core import version as __version__
 
 # Public name -> the module that defines it.
 _EXPORTS = {
+    "ConvolutionalCode": ".coding",
     "ParameterError": ".schemes",
+    "Waveform": ".waveform",
 }
 
 __all__ = ["__version__", "simd_target", "simd_targets"]

@@ -1,0 +1,147 @@
+"""Mapping and detection on NumPy arrays, with the kernels that the blocks and simulator use."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from .arrays import as_bits, as_numbers
+from .schemes import ParameterError, all_schemes, find_scheme
+from .schemes.parameters import Scope, normal_name
+from .schemes.single_link import SingleLink
+
+_NOT_OURS = {
+    "antennas": "pass antenna_axis to detect() or soft_bits() instead",
+    "code": "use ConvolutionalCode with soft_bits() instead",
+    "relay": "a relay is part of the channel that you pass to detect()",
+}
+
+
+class Waveform:
+    """A scheme's mapper and detector, as in `Waveform("ofdm-im", n=8, k=4, mod="16qam")`.
+
+    The keywords are the scheme's flags. The last axis of every array runs over one subblock,
+    and any axes may come before it. Several threads may share a waveform, and run in parallel.
+    """
+
+    def __init__(self, scheme: str, **flags: object) -> None:
+        kind = find_scheme(scheme)
+        if not issubclass(kind, SingleLink):
+            names = (name for name, each in all_schemes().items() if issubclass(each, SingleLink))
+            raise ParameterError("scheme", scheme, f"must be a waveform: {', '.join(names)}")
+        for key, value in flags.items():
+            if normal_name(key) in _NOT_OURS:
+                raise ParameterError(key, value, _NOT_OURS[normal_name(key)])
+        self._scheme = kind.from_values(flags, frozenset({Scope.SIGNAL, Scope.NODE}))
+        self._flags = flags
+        self._core = self._scheme.waveform()
+
+    def __repr__(self) -> str:
+        flags = "".join(f", {key}={value!r}" for key, value in self._flags.items())
+        return f"Waveform({self._scheme.name!r}{flags})"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_scheme": self._scheme, "_flags": self._flags}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._core = self._scheme.waveform()
+
+    @property
+    def subcarriers(self) -> int:
+        """Subcarriers in a subblock."""
+        return int(self._core.subcarriers)
+
+    @property
+    def bits(self) -> int:
+        """Bits in a subblock; the most, where that varies."""
+        return int(self._core.bits)
+
+    def map(self, bits: ArrayLike) -> NDArray[np.complex64]:
+        """Turn (..., bits) of 0 and 1 into (..., subcarriers), of mean energy 1 a subcarrier."""
+        rows = self._subblocks_of_bits(bits)
+        symbols = self._core.map(rows.reshape(-1, self.bits))
+        return symbols.reshape(*rows.shape[:-1], self.subcarriers)
+
+    def lengths(self, bits: ArrayLike) -> NDArray[np.int64]:
+        """Return how many of its leading bits each subblock holds. Only `snm` leaves any out."""
+        rows = self._subblocks_of_bits(bits)
+        return self._core.lengths(rows.reshape(-1, self.bits)).reshape(rows.shape[:-1])
+
+    def detect(
+        self,
+        received: ArrayLike,
+        channel: ArrayLike = 1.0,
+        noise_var: ArrayLike = 1.0,
+        *,
+        antenna_axis: int | None = None,
+    ) -> NDArray[np.uint8]:
+        """Decide (..., bits) from received = channel · symbols + noise, of (..., subcarriers).
+
+        `channel` and `noise_var`, the noise's variance per complex value, broadcast to
+        `received`. The `combiner` merges the antennas along `antenna_axis`. A subcarrier with a
+        value that is not finite is an erasure.
+        """
+        heard, shape = self._reception(received, channel, noise_var, antenna_axis)
+        return self._core.detect(heard).reshape(*shape, self.bits)
+
+    def soft_bits(
+        self,
+        received: ArrayLike,
+        channel: ArrayLike,
+        noise_var: ArrayLike,
+        *,
+        antenna_axis: int | None = None,
+    ) -> NDArray[np.float32]:
+        """As `detect`, but return max-log ln P(0)/P(1) over all codewords, for any detector."""
+        heard, shape = self._reception(received, channel, noise_var, antenna_axis)
+        return self._core.soft_bits(heard).reshape(*shape, self.bits)
+
+    def _subblocks_of_bits(self, bits: ArrayLike) -> NDArray[np.uint8]:
+        rows = as_bits("bits", bits)
+        _check_last_axis("bits", rows.shape, self.bits)
+        return rows
+
+    def _reception(
+        self, received: ArrayLike, channel: ArrayLike, noise_var: ArrayLike, axis: int | None
+    ) -> tuple[_core.Reception, tuple[int, ...]]:
+        """Return the arrays as the core takes them, and the axes that count subblocks."""
+        values = as_numbers("received", received, np.complex64)
+        shape = values.shape
+        _check_last_axis("received", shape, self.subcarriers)
+        noise = as_numbers("noise_var", noise_var, np.float32)
+        if (noise <= 0).any():
+            raise ParameterError("noise_var", float(np.nanmin(noise)), "must be positive")
+        gains = as_numbers("channel", channel, np.complex64)
+        arrays = [
+            values,
+            _broadcast("channel", gains, shape),
+            _broadcast("noise_var", noise, shape),
+        ]
+
+        if axis is None:
+            arrays = [array[np.newaxis] for array in arrays]
+        elif -len(shape) <= axis < len(shape) - 1 and axis != -1 and shape[axis] > 0:
+            arrays = [np.moveaxis(array, axis, 0) for array in arrays]
+        else:
+            rule = f"must be an axis of received {shape} that is neither empty nor the last"
+            raise ParameterError("antenna_axis", axis, rule)
+        antennas, *subblocks, _ = arrays[0].shape
+        flat = (array.reshape(antennas, -1, self.subcarriers) for array in arrays)
+        combiner = getattr(_core.Combiner, self._scheme.combiner)
+        return _core.Reception(*flat, combiner), tuple(subblocks)
+
+
+def _check_last_axis(name: str, shape: tuple[int, ...], size: int) -> None:
+    if shape[-1:] != (size,):
+        rule = f"must end in {size}, for one subblock; try {name}.reshape(-1, {size})"
+        raise ParameterError(f"shape of {name}", shape, rule)
+
+
+def _broadcast(
+    name: str, array: NDArray[np.generic], shape: tuple[int, ...]
+) -> NDArray[np.generic]:
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        rule = f"must broadcast to that of received, {shape}"
+        raise ParameterError(f"shape of {name}", array.shape, rule) from None
