@@ -15,6 +15,10 @@ _EXPORTS = {
     "ConvolutionalCode": ".coding",
     "ParameterError": ".schemes",
     "Waveform": ".waveform",
+    "Air": ".nodes.air",
+    "Channel": ".schemes.channel",
+    "ParameterError": ".schemes",
+    "channel": ".nodes.channel",
 }
 
 __all__ = ["__version__", "simd_target", "simd_targets"]

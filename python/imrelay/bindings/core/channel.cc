@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/channel/channel.h"
+
+#include "core/channel/medium.h"
+#include "registry.h"
+
+namespace gr::imrelay::bindings {
+namespace {
+
+void bind_settings(py::module_& module)
+{
+    using std::uint64_t;
+    py::class_<core::echo>(module, "Echo")
+        .def(py::init<double, cf32, double, double>(),
+             "delay"_a,
+             "fixed"_a = cf32(),
+             "direct_power"_a = 0.0,
+             "scattered_power"_a = 0.0);
+    py::class_<core::propagation>(module, "Propagation")
+        .def(py::init<std::vector<core::echo>,
+                      double,
+                      double,
+                      double,
+                      uint64_t,
+                      uint64_t,
+                      uint64_t>(),
+             "echoes"_a,
+             "gain_db"_a,
+             "delay"_a,
+             "doppler"_a,
+             "hold"_a,
+             "hold_start"_a,
+             "seed"_a);
+    py::class_<core::oscillator>(module, "Oscillator")
+        .def(py::init<double, double>(), "cfo"_a, "ppm"_a);
+    py::class_<core::noise_settings>(module, "Noise")
+        .def(py::init<double, cf32, uint64_t>(), "power"_a, "dc"_a, "seed"_a);
+    py::class_<core::station>(module, "Station")
+        .def(py::init<size_t, core::oscillator, core::noise_settings, bool, bool>(),
+             "antennas"_a,
+             "offset"_a,
+             "noise"_a,
+             "half_duplex"_a,
+             "leads"_a);
+    module.def("noise_power", &core::noise_power, "snr_db"_a, "signal_power"_a);
+}
+
+void bind_medium(py::module_& module)
+{
+    using core::medium;
+    py::class_<medium>(module, "Medium")
+        .def(py::init<size_t>(), "linger"_a)
+        .def("add_node", &medium::add_node)
+        .def("connect", &medium::connect)
+        .def("open_sender", &medium::open_sender)
+        .def("open_receiver", &medium::open_receiver)
+        .def("close_sender", &medium::close_sender)
+        .def("close_receiver", &medium::close_receiver)
+        .def("set_gain_db", &medium::set_gain_db)
+        .def("set_noise_power", &medium::set_noise_power)
+        .def("room", &medium::room)
+        .def("readable", &medium::readable)
+        .def("has_ended", &medium::has_ended)
+        .def("push",
+             [](medium& self, size_t node, const array<cf32>& in) {
+                 return self.push(node, view(in));
+             })
+        .def("pull", [](medium& self, size_t node, size_t most) {
+            const size_t count = std::min(most, self.readable(node));
+            array<cf32> out({ self.antennas(node), count });
+            std::vector<cf32*> rows;
+            for (size_t antenna = 0; antenna < self.antennas(node); antenna++) {
+                rows.push_back(out.mutable_data() + antenna * count);
+            }
+            self.pull(node, rows, count);
+            return out;
+        });
+}
+
+void bind_channel(py::module_& module)
+{
+    using core::channel;
+    bind_settings(module);
+    bind_medium(module);
+    // The calls keep the GIL, which is all that guards a channel against other threads.
+    py::class_<channel>(module, "Channel")
+        .def(py::init<const core::propagation&,
+                      const core::oscillator&,
+                      const core::noise_settings&>())
+        .def("write", [](channel& self, const array<cf32>& in) { self.write(view(in)); })
+        .def("finish", &channel::finish)
+        .def("read", [](channel& self) {
+            array<cf32> out(static_cast<py::ssize_t>(self.readable()));
+            self.read(writable_view(out));
+            return out;
+        });
+}
+
+const registration registered(stage::interfaces, bind_channel);
+
+} // namespace
+} // namespace gr::imrelay::bindings

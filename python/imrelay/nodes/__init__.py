@@ -1,0 +1,1 @@
+"""The GNU Radio blocks as users make them, and the flowgraphs that run them."""

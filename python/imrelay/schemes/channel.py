@@ -1,0 +1,135 @@
+"""The simulated channel's parameters, and the core's settings that follow from them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _core
+from .delay_lines import DELAY_LINES
+from .kinds import Choice, Integer, Kind, Maybe, OrNone, Real, Switch
+from .parameters import Parameter, Scope, Settings, param
+
+BURST_POWER = 0.04  # the mean power of every node's bursts, which is 14 dB below full scale
+MAX_ECHO_DELAY = 4096
+SEED = Integer(0, 2**64 - 1)
+FFT_SIZE = Integer(2, 1 << 16)
+SAMPLES = Integer(0, 2**40)
+
+_AIR = Scope.AIR_NODE
+
+
+def checked(name: str, value: object, kind: Kind) -> Any:
+    """Return an argument's canonical value, or refuse it by name."""
+    return Parameter(name, None, kind, "", _AIR).parse(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Channel(Settings):
+    """What each hop does to the waveform. Every profile has a mean power gain of 1."""
+
+    snr: float | None = param(
+        30.0,
+        OrNone(Real(-100, 300)),
+        "A burst's mean power over the noise in the whole sample rate, in dB, on each hop.",
+        _AIR,
+    )
+    channel: str = param(
+        "awgn",
+        Choice("awgn", "multipath", *DELAY_LINES),
+        "No fading, equal taps a sample apart, or a delay line of 3GPP TR 38.901.",
+        _AIR,
+    )
+    taps: int = param(4, Integer(1, MAX_ECHO_DELAY), "Taps of the multipath channel.", _AIR)
+    rician_k: float = param(
+        0.0,
+        Real(0, 1e6),
+        "Power of a line of sight on the first multipath tap, over all scattered power (linear).",
+        _AIR,
+    )
+    static: bool = param(False, Switch(), "Draw the fading once, not for each period.", _AIR)
+    doppler: float = param(
+        0.0, Real(0, 1e9), "Largest Doppler shift in Hz; the fading then moves steadily.", _AIR
+    )
+    delay_spread: float | None = param(
+        None, Maybe(Real(0, 10)), "RMS delay spread of a TDL, in seconds (one sample).", _AIR
+    )
+    sample_rate: float = param(1e6, Real(1, 1e11), "Samples a second.", _AIR)
+    cfo: float = param(0.0, Real(-1024, 1024), "Carrier offset, in subcarrier spacings.", _AIR)
+    ppm: float = param(0.0, Real(-1000, 1000), "Sample-clock offset, in parts per million.", _AIR)
+    delay: float = param(0.0, Real(0, 1e6), "Delay of each hop, in samples or parts of one.", _AIR)
+
+    def check(self) -> None:
+        fades = self.channel != "awgn"
+        self.require(fades or not self.doppler, "doppler", "needs a channel that fades, not awgn")
+        self.require(not (self.static and self.doppler), "doppler", "does not go with static")
+        most = self.sample_rate / 64
+        self.require(self.doppler <= most, "doppler", f"must be at most sample-rate/64 = {most:g}")
+        self.require(
+            self.channel == "multipath" or not self.rician_k,
+            "rician_k",
+            "needs channel = multipath",
+        )
+        if self.delay_spread is not None:
+            self.require(self.channel in DELAY_LINES, "delay_spread", "needs a tdl channel")
+            most = MAX_ECHO_DELAY / max(DELAY_LINES[self.channel].delays) / self.sample_rate
+            self.require(
+                self.delay_spread < most,
+                "delay_spread",
+                f"must be under {most:.3g} seconds, which puts the last echo at the limit of "
+                f"{MAX_ECHO_DELAY} samples",
+            )
+
+    @property
+    def snr_db(self) -> float:
+        return math.inf if self.snr is None else self.snr
+
+    def oscillator(self, fft_size: int) -> Any:
+        half = checked("fft_size", fft_size, FFT_SIZE) / 2
+        self.require(abs(self.cfo) <= half, "cfo", f"must be within half the FFT size, ±{half:g}")
+        return _core.Oscillator(self.cfo / (2 * half), self.ppm)
+
+    def propagation(
+        self,
+        seed: int,
+        period: int = 0,
+        hold_start: int = 0,
+        gain_db: float = 0.0,
+        response: Sequence[complex] | None = None,
+    ) -> Any:
+        """Return one link, whose fading is redrawn at samples `hold_start` + i × `period`.
+
+        A `response` is a fixed impulse response, a tap a sample, in place of the profile.
+        """
+        if response is None:
+            echoes = self._echoes()
+        else:
+            echoes = [_core.Echo(delay, complex(tap)) for delay, tap in enumerate(response)]
+        period = checked("period", period, SAMPLES)
+        return _core.Propagation(
+            echoes=echoes,
+            gain_db=gain_db,
+            delay=self.delay,
+            doppler=self.doppler / self.sample_rate,
+            hold=0 if self.static else period,
+            hold_start=checked("hold_start", hold_start, SAMPLES),
+            seed=checked("seed", seed, SEED),
+        )
+
+    def _echoes(self) -> list[Any]:
+        if self.channel == "awgn":
+            return [_core.Echo(0, fixed=1)]
+        if self.channel == "multipath":
+            scattered = 1 / (1 + self.rician_k)
+            return [
+                _core.Echo(delay, 0, 0 if delay else 1 - scattered, scattered / self.taps)
+                for delay in range(self.taps)
+            ]
+        line = DELAY_LINES[self.channel]
+        spread = 1 if self.delay_spread is None else self.delay_spread * self.sample_rate
+        powers = [10 ** (power_db / 10) for power_db in line.powers_db]
+        echoes = []
+        for index, (delay, power) in enumerate(zip(line.delays, powers, strict=True)):
+            part = "direct_power" if line.line_of_sight and index == 0 else "scattered_power"
+            echoes.append(_core.Echo(delay * spread, **{part: power / sum(powers)}))
+        return echoes
