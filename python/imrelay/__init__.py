@@ -12,12 +12,11 @@ from ._core import version as __version__
 
 # Public name -> the module that defines it.
 _EXPORTS = {
+    "Air": ".nodes.air",
+    "Channel": ".schemes.channel",
     "ConvolutionalCode": ".coding",
     "ParameterError": ".schemes",
     "Waveform": ".waveform",
-    "Air": ".nodes.air",
-    "Channel": ".schemes.channel",
-    "ParameterError": ".schemes",
     "channel": ".nodes.channel",
 }
 
