@@ -47,8 +47,12 @@ class Kind(ABC):
         """Return the canonical value, which is hashable and parses to itself."""
 
     def format(self, value: Any) -> str:
-        """Return text that parses to `value`. Link profiles are hashed in this form."""
+        """Return text that parses to `value`."""
         return str(value)
+
+    def fingerprint(self, value: Any) -> str:
+        """Return the text that link profiles hash: for a file, one that tells its content."""
+        return self.format(value)
 
 
 @dataclass(frozen=True)
@@ -142,6 +146,9 @@ class Maybe(Kind):
 
     def format(self, value: Any) -> str:
         return "" if value is None else self.kind.format(value)
+
+    def fingerprint(self, value: Any) -> str:
+        return "" if value is None else self.kind.fingerprint(value)
 
 
 @dataclass(frozen=True)

@@ -119,3 +119,10 @@ class Settings:
             parameter.key: parameter.kind.format(getattr(self, parameter.name))
             for parameter in self.parameters(scopes)
         }
+
+    def fingerprints(self) -> dict[str, str]:
+        """Return the key of each parameter that shapes the signal, and the text to hash."""
+        return {
+            parameter.key: parameter.kind.fingerprint(getattr(self, parameter.name))
+            for parameter in self.parameters(HASHED)
+        }
