@@ -18,6 +18,8 @@ _EXPORTS = {
     "ParameterError": ".schemes",
     "Waveform": ".waveform",
     "channel": ".nodes.channel",
+    "simulate": ".experiments.simulation",
+    "theory": ".theory",
 }
 
 __all__ = ["__version__", "simd_target", "simd_targets"]

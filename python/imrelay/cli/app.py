@@ -14,7 +14,10 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 # Command -> (its module, its summary). A module is imported only when its command runs.
-COMMANDS: dict[str, tuple[str, str]] = {}
+COMMANDS: dict[str, tuple[str, str]] = {
+    "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
+    "theory": (".theory", "Evaluate a scheme's closed forms."),
+}
 
 
 class LazyGroup(click.Group):

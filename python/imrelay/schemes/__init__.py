@@ -2,12 +2,14 @@
 
 import functools
 import pkgutil
+from collections.abc import Mapping
 from importlib import import_module
 
 from .base import Scheme
 from .kinds import ParameterError, suggestion
+from .parameters import IN_MODEL
 
-__all__ = ["ParameterError", "Scheme", "all_schemes", "find_scheme"]
+__all__ = ["ParameterError", "Scheme", "all_schemes", "find_scheme", "modelled_scheme"]
 
 
 @functools.cache
@@ -26,3 +28,12 @@ def find_scheme(name: str) -> type[Scheme]:
     except KeyError:
         rule = f"must be one of {', '.join(schemes)}{suggestion(str(name), schemes)}"
         raise ParameterError("scheme", name, rule) from None
+
+
+def modelled_scheme(scheme: str | Scheme, flags: Mapping[str, object]) -> Scheme:
+    """Return the scheme of this name with these flags, as the simulator and theory take them."""
+    if isinstance(scheme, Scheme):
+        if flags:
+            raise ValueError(f"{', '.join(flags)}: flags go with a scheme's name, not its object")
+        return scheme
+    return find_scheme(scheme).from_values(flags, IN_MODEL)

@@ -110,6 +110,15 @@ class Choice(Kind):
         return name
 
 
+class Name(Kind):
+    """A name that is looked up later, in any letter case and with dashes or underscores."""
+
+    metavar = "NAME"
+
+    def parse(self, value: object) -> str:
+        return str(value).strip().lower().replace("-", "_")
+
+
 class Switch(Kind):
     """On or off; a flag with no value on the command line."""
 

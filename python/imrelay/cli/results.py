@@ -1,0 +1,80 @@
+"""What `sim` and `theory` share: their output flags, table, CSV and plot."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..experiments.files import check_writable, write_csv
+from ..experiments.plot import FORMATS
+from ..schemes import Scheme
+from ..schemes.kinds import File, Maybe, Switch
+from ..schemes.parameters import IN_MODEL, Settings, param
+from .scheme_command import Section
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output(Settings):
+    json: bool = param(False, Switch(), "Print a JSON object for each SNR instead of a table.")
+    csv: Path | None = param(None, Maybe(File()), "Also write the results, with all flags, as CSV.")
+    plot: Path | None = param(None, Maybe(File()), "Also draw them, as PNG, PDF or SVG.")
+
+    def check(self) -> None:
+        known = self.plot is None or self.plot.suffix.lower() in FORMATS
+        self.require(known, "plot", f"must end in one of {', '.join(FORMATS)}")
+        self.require(self.csv is None or self.csv != self.plot, "csv", "must differ from --plot")
+        for path in (self.csv, self.plot):
+            if path:
+                check_writable(path)
+
+
+def scheme_section(scheme: type[Scheme] | None) -> Section:
+    return Section("The scheme", scheme.parameters(IN_MODEL) if scheme else [])
+
+
+def describe(scheme: Scheme) -> str:
+    """Return the scheme's name, and the flags that differ from their defaults."""
+    changed = [
+        f"--{each.key}" + ("" if value is True else f" {each.kind.format(value)}")
+        for each in scheme.parameters(IN_MODEL)
+        if (value := getattr(scheme, each.name)) != each.default
+    ]
+    return " ".join([scheme.name, *changed])
+
+
+class Report:
+    """Prints each row as it comes, and keeps it for the CSV and the plot."""
+
+    def __init__(self, scheme: Scheme, output: Output, columns: Sequence[tuple[str, int]]) -> None:
+        """`columns` holds the heading and width of each column that follows the SNR."""
+        self.rows: list[Mapping[str, Any]] = []
+        self._scheme, self._output = scheme, output
+        self._columns = [("SNR dB", 6), ("Eb/N0 dB", 8), *columns]
+
+    def add(self, row: Mapping[str, Any], cells: Sequence[str]) -> None:
+        if self._output.json:
+            click.echo(json.dumps(row))
+        else:
+            if not self.rows:
+                rate = self._scheme.bits_per_subcarrier()
+                click.echo(f"{describe(self._scheme)}: {rate:.4g} bits per subcarrier")
+                self._print([heading for heading, _ in self._columns])
+            self._print([f"{row['snr_db']:g}", f"{row['ebn0_db']:.2f}", *cells])
+        self.rows.append(row)
+
+    def save(self) -> None:
+        if self._output.csv and self.rows:
+            flags = self._scheme.as_text(IN_MODEL)
+            named = {key.replace("-", "_"): value for key, value in flags.items()}
+            scheme = {"scheme": self._scheme.name, **named}
+            write_csv(self._output.csv, ({**scheme, **row} for row in self.rows))
+
+    def _print(self, cells: Sequence[str]) -> None:
+        padded = (
+            cell.rjust(max(width, len(heading)))
+            for cell, (heading, width) in zip(cells, self._columns, strict=True)
+        )
+        click.echo("  ".join(padded).rstrip())

@@ -1,0 +1,104 @@
+"""`imrelay sim`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from ..experiments.plot import Series, save_plot
+from ..experiments.point import Goal, Point, Row
+from ..experiments.runner import Workers, run_point, threads
+from ..experiments.simulation import Simulation
+from ..schemes import Scheme
+from ..schemes.parameters import IN_MODEL
+from ..theory import applicable_forms, evaluate
+from .progress import progress
+from .results import Output, Report, describe, scheme_section
+from .scheme_command import SchemeCommand, Section, Values
+
+_THEORY_POINTS = 61
+
+
+def _sections(scheme: type[Scheme] | None) -> list[Section]:
+    return [
+        scheme_section(scheme),
+        Section("The run", Simulation.parameters() + Goal.parameters()),
+        Section("Output", Output.parameters()),
+    ]
+
+
+def _run(scheme_type: type[Scheme], values: Values) -> int:
+    simulation, goal, output = Simulation.take(values), Goal.take(values), Output.take(values)
+    scheme = scheme_type.from_values(values, IN_MODEL)
+    points = [Point(scheme, snr_db, goal) for snr_db in simulation.snr]
+    columns = [column for name in goal.metric for column in ((name, 10), ("95 % interval", 22))]
+    report = Report(scheme, output, [*columns, ("bits", 8), ("CPU s", 6)])
+    try:
+        with threads(simulation.jobs) as workers:
+            for number, point in enumerate(points, 1):
+                row = _measure(point, workers, f"{point.snr_db:g} dB ({number}/{len(points)})")
+                report.add(row, _cells(row, goal))
+    finally:
+        report.save()  # Ctrl-C keeps the points that are done
+    if capped := [f"{r['snr_db']:g}" for r in report.rows if r["stopped_by"] == "max_bits"]:
+        click.echo(
+            f"imrelay: at {', '.join(capped)} dB, --max-bits {goal.max_bits:.3g} came before "
+            f"--precision {goal.precision:g}; the intervals hold, but are wider",
+            err=True,
+        )
+    if output.plot:
+        _plot(output.plot, scheme, goal.metric, report.rows)
+    return 0
+
+
+def _measure(point: Point, workers: Workers, label: str) -> Row:
+    with progress(label) as show:
+        for tally in run_point(point, workers):
+            show(min(1 / float(point.shortfall(tally)), 1), f"{tally.sums['bits']:.2e} bits")
+    return point.row(tally)
+
+
+def _cells(row: Row, goal: Goal) -> list[str]:
+    cells = []
+    for name in goal.metric:
+        value, (low, high) = row[name], row[f"{name}_ci"]
+        if value is None:
+            cells += ["no trials", ""]
+        elif value == 0:
+            cells += ["no errors", f"below {high:.3e}"]
+        else:
+            cells += [f"{value:.3e}", f"{low:.3e} to {high:.3e}"]
+    return [*cells, f"{row['bits']:.2e}", f"{row['cpu_seconds']:.2f}"]
+
+
+def _plot(
+    path: Path, scheme: Scheme, names: Sequence[str], rows: Sequence[Mapping[str, Any]]
+) -> None:
+    snrs = [row["snr_db"] for row in rows]
+    grid = np.unique(np.linspace(min(snrs), max(snrs), _THEORY_POINTS))
+    series = []
+    for group, name in enumerate(names):
+        series.append(Series.from_rows(f"{name}, simulated", rows, "snr_db", name, group))
+        for key, form in applicable_forms(scheme).items():
+            if form.predicts == name:
+                curve = evaluate(scheme, grid, metric=key)
+                series.append(Series.from_rows(f"{key}, theory", curve, "snr_db", key, group))
+    metrics = [scheme.metrics()[name] for name in names]
+    save_plot(
+        path,
+        series,
+        x_label="SNR (dB)",
+        y_label=metrics[0].label if len(metrics) == 1 else "Value",
+        title=describe(scheme),
+        log=any(metric.most is not None for metric in metrics),
+    )
+
+
+sim = SchemeCommand(
+    "sim",
+    _sections,
+    _run,
+    help="Measure a scheme's error rates in its paper's model, with 95 % intervals.",
+)

@@ -1,0 +1,67 @@
+"""`imrelay theory`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..experiments.plot import Series, save_plot
+from ..schemes import Scheme
+from ..schemes.metrics import ClosedForm
+from ..schemes.parameters import IN_MODEL
+from ..theory import Evaluation, chosen_forms, evaluate
+from .results import Output, Report, describe, scheme_section
+from .scheme_command import SchemeCommand, Section, Values
+
+
+def _sections(scheme: type[Scheme] | None) -> list[Section]:
+    return [
+        scheme_section(scheme),
+        Section("The formulas", Evaluation.parameters()),
+        Section("Output", Output.parameters()),
+    ]
+
+
+def _run(scheme_type: type[Scheme], values: Values) -> int:
+    evaluation, output = Evaluation.take(values), Output.take(values)
+    scheme = scheme_type.from_values(values, IN_MODEL)
+    forms = chosen_forms(scheme, evaluation.metric)
+    report = Report(scheme, output, [(name, 10) for name in forms])
+    for row in evaluate(scheme, evaluation.snr, metric=evaluation.metric):
+        report.add(row, [_cell(row[name]) for name in forms])
+    report.save()
+    if output.plot:
+        _plot(output.plot, scheme, forms, report.rows)
+    return 0
+
+
+def _cell(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) and value < 10**10 else f"{value:.4e}"
+
+
+def _plot(
+    path: Path, scheme: Scheme, forms: Mapping[str, ClosedForm], rows: Sequence[Mapping[str, Any]]
+) -> None:
+    """Draw the error rates or, if there are none, the rest: they share no axis."""
+    metrics = scheme.metrics()
+    labels = {
+        name: metric.label
+        for name, form in forms.items()
+        if (metric := metrics.get(form.predicts or "")) and metric.most is not None
+    }
+    names = list(labels or forms)
+    axis = set(labels.values() or names)
+    save_plot(
+        path,
+        [Series.from_rows(name, rows, "snr_db", name, group) for group, name in enumerate(names)],
+        x_label="SNR (dB)",
+        y_label=axis.pop() if len(axis) == 1 else "Error rate" if labels else "Value",
+        title=describe(scheme),
+        log=bool(labels),
+    )
+
+
+theory = SchemeCommand(
+    "theory", _sections, _run, help="Evaluate a scheme's closed forms: exact rates and bounds."
+)

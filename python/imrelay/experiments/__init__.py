@@ -1,0 +1,1 @@
+"""Running simulations, and what becomes of their results."""

@@ -1,0 +1,73 @@
+"""Writes results so that a failed run destroys nothing."""
+
+import csv
+import errno
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+
+CSV_FORMAT = 1
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+
+
+def check_writable(path: Path) -> None:
+    """Raise now the OSError that writing `path` would raise after a long run."""
+    folder = path.resolve().parent
+    for failed, code in (
+        (path.is_dir(), errno.EISDIR),
+        (not folder.is_dir(), errno.ENOENT),
+        (not os.access(path if path.exists() else folder, os.W_OK), errno.EACCES),
+    ):
+        if failed:
+            raise OSError(code, os.strerror(code), str(path))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace the file in one step, so that it is never seen half written."""
+    target = path.resolve()
+    if path.exists() and not (path.is_file() and os.access(target.parent, os.W_OK)):
+        path.write_bytes(content)  # a pipe or a device cannot be replaced
+        return
+    draft = target.with_name(f".imrelay-{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Write results a line each, with an interval as two columns and each count as one."""
+    stamp = {"version": __version__, "format": CSV_FORMAT}
+    lines = [_flat(row) | stamp for row in rows]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({key: None for line in lines for key in line}))
+    writer.writeheader()
+    writer.writerows(lines)
+    write_whole(path, text.getvalue().encode())
+
+
+def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for key, value in row.items():
+        if key.endswith("_ci"):
+            flat[f"{key[:-3]}_low"], flat[f"{key[:-3]}_high"] = value
+        elif isinstance(value, Mapping):
+            flat.update(value)
+        else:
+            flat[key] = _inert(value) if isinstance(value, str) else value
+    return flat
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from taking text for a formula."""
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text

@@ -1,0 +1,138 @@
+"""One point of a simulated curve: its batches, when it has enough of them, and its result."""
+
+import functools
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..schemes import ParameterError, Scheme
+from ..schemes.kinds import Integer, Maybe, Name, Real, Several, suggestion
+from ..schemes.metrics import Metric
+from ..schemes.parameters import Settings, param
+from .intervals import Floats, interval
+from .tally import Extension, Tally
+
+MIN_BATCHES = 30
+MAX_BITS = 10**15  # counts stay exact in double precision
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal(Settings):
+    """What to measure, and how well."""
+
+    metric: tuple[str, ...] = param(
+        ("ber",), Several(Name(), 16), "The metrics to bring to --precision, and to show."
+    )
+    precision: float = param(
+        0.05, Real(1e-5, 1), "Stop at this half-width of the 95 % interval, relative to the value."
+    )
+    max_bits: int = param(
+        10**9, Integer(1, MAX_BITS), "Stop a point here, even if it is short of --precision."
+    )
+    bits: int | None = param(
+        None, Maybe(Integer(1, MAX_BITS)), "Simulate this many bits a point, whatever the precision."
+    )
+    seed: int = param(1, Integer(0, 2**64 - 1), "Equal seeds give equal counts.")
+
+
+@dataclass(frozen=True)
+class Point:
+    """A scheme at one SNR. It can be pickled, and so run on another machine."""
+
+    scheme: Scheme
+    snr_db: float
+    goal: Goal
+
+    def __post_init__(self) -> None:
+        offered = self.scheme.metrics()
+        for name in self.goal.metric:
+            if name not in offered:
+                rule = f"with these flags, {self.scheme.name} measures {', '.join(offered)}"
+                in_theory = name in self.scheme.closed_forms()
+                hint = f" ('theory' has {name})" if in_theory else suggestion(name, offered)
+                raise ParameterError("metric", name, rule + hint)
+
+    @functools.cached_property
+    def metrics(self) -> dict[str, Metric]:
+        """The goal's metrics, then all others that come at little cost."""
+        offered = self.scheme.metrics()
+        cheap = [name for name, metric in offered.items() if not metric.on_request]
+        return {name: offered[name] for name in (*self.goal.metric, *cheap)}
+
+    @functools.cached_property
+    def batch_trials(self) -> int:
+        """The model's own size of batch, or less where few bits are asked for."""
+        model = self._model()
+        trials = math.ceil((self.goal.bits or self.goal.max_bits) / model.trial_bits)
+        return min(model.batch_trials, math.ceil(trials / MIN_BATCHES))
+
+    def run_batches(self, first: int, count: int) -> tuple[dict[str, Floats], float]:
+        """Return each count's value in each of these batches, and the CPU seconds taken."""
+        model, start = self._model(), time.thread_time()
+        counts = model.run_batches(self.snr_db, self.goal.seed, self.batch_trials, first, count)
+        return counts, time.thread_time() - start
+
+    def shortfall(self, sums: Tally | Extension) -> Floats:
+        """Return the batches that the goal seems to need over those run: at most 1 when done."""
+        with np.errstate(divide="ignore"):
+            bits = np.asarray(sums.sums.get("bits", 0.0))
+            needed = (self.goal.bits or self.goal.max_bits) / bits
+            if self.goal.bits is None:
+                needed = np.minimum(needed, (self._half_width(sums) / self.goal.precision) ** 2)
+            return np.maximum(needed, MIN_BATCHES / np.asarray(sums.batches))
+
+    def row(self, tally: Tally) -> Row:
+        """Return the result, as `sim --json` prints it."""
+        row: Row = {
+            "snr_db": self.snr_db,
+            "ebn0_db": self.scheme.ebn0_db(self.snr_db),
+            "bits_per_subcarrier": self.scheme.bits_per_subcarrier(),
+        }
+        for name, metric in self.metrics.items():
+            sums = tally.moments(metric)
+            ends = interval(sums, metric.most, self.batch_trials)
+            row[name] = float(sums.x / sums.y) if sums.y else None
+            row[f"{name}_ci"] = [float(end) for end in ends] if sums.y else [0.0, metric.most]
+        counts = {name: _whole(value) for name, value in tally.sums.items() if "*" not in name}
+        return row | {
+            "bits": counts["bits"],
+            "counts": counts,
+            "batches": tally.batches,
+            "stopped_by": self._stopped_by(tally),
+            "seed": self.goal.seed,
+            "cpu_seconds": round(tally.cpu_seconds, 6),
+        }
+
+    def _model(self) -> Any:
+        return _shared_model(self.scheme, frozenset(self.metrics))
+
+    def _half_width(self, sums: Tally | Extension) -> Floats:
+        """Return the widest relative half-width among the goal's metrics."""
+        widths = []
+        for name in self.goal.metric:
+            moments = sums.moments(self.metrics[name])
+            low, high = interval(moments, self.metrics[name].most, self.batch_trials)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                width = (high - low) / 2 / np.abs(moments.x / moments.y)
+            widths.append(np.where(np.isnan(width), np.inf, width))
+        return np.max(widths, axis=0)
+
+    def _stopped_by(self, tally: Tally) -> str:
+        if self.goal.bits is not None:
+            return "bits"
+        return "precision" if self._half_width(tally) <= self.goal.precision else "max_bits"
+
+
+@functools.lru_cache(maxsize=8)
+def _shared_model(scheme: Scheme, metrics: frozenset[str]) -> Any:
+    """Build a model once in each process, for all its threads and points."""
+    return scheme.model(metrics)
+
+
+def _whole(count: float) -> float:
+    return int(count) if count.is_integer() else count

@@ -1,0 +1,51 @@
+"""The value of --snr: points in dB, listed or as ranges."""
+
+import math
+from collections.abc import Iterable
+
+from .kinds import Kind, Real
+
+MAX_POINTS = 1000
+DECIBELS = Real(-100, 100)
+_STEP = Real(-200, 200)
+_TOO_MANY = f"must hold 1 to {MAX_POINTS} points"
+
+
+class SnrPoints(Kind):
+    """`10`, `0,5`, `0:5:30` (first, step, last), any mix of these, or a sequence."""
+
+    metavar = "DB|A,B|FIRST:STEP:LAST"
+
+    def parse(self, value: object) -> tuple[float, ...]:
+        if isinstance(value, str):
+            value = value.split(",")
+        points: list[float] = []
+        for item in value if isinstance(value, Iterable) else [value]:
+            is_range = isinstance(item, str) and ":" in item
+            points += _range(item) if is_range else [DECIBELS.parse(item)]
+            if len(points) > MAX_POINTS:
+                raise ValueError(_TOO_MANY)
+        if not points:
+            raise ValueError(_TOO_MANY)
+        return tuple(points)
+
+    def format(self, value: tuple[float, ...]) -> str:
+        return ",".join(f"{point:.12g}" for point in value)
+
+
+def _range(text: str) -> list[float]:
+    parts = text.split(":")
+    if len(parts) != 3:
+        raise ValueError("must give a range as FIRST:STEP:LAST, as in 0:5:30")
+    first, step, last = DECIBELS.parse(parts[0]), _STEP.parse(parts[1]), DECIBELS.parse(parts[2])
+    if step == 0 or (last - first) * step < 0:
+        raise ValueError("must have a step that leads from FIRST to LAST, as in 0:5:30")
+    steps = (last - first) / step
+    if steps >= MAX_POINTS:
+        raise ValueError(_TOO_MANY)
+    # Rounded, so that 0:0.1:1 holds the very 0.3 that a user would type.
+    return [round(first + i * step, 10) + 0.0 for i in range(math.floor(steps + 1e-9) + 1)]
+
+
+SNR_POINTS = SnrPoints()
+DEFAULT_SNR = SNR_POINTS.parse("0:5:30")

@@ -1,0 +1,73 @@
+"""Closed forms. `evaluate` gives those of any scheme; each module holds one family's formulas."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..schemes import ParameterError, Scheme, modelled_scheme
+from ..schemes.kinds import Maybe, Name, Several, suggestion
+from ..schemes.metrics import ClosedForm
+from ..schemes.parameters import Settings, param
+from ..schemes.snr import DEFAULT_SNR, SNR_POINTS
+
+__all__ = ["evaluate"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Settings):
+    """Which closed forms to evaluate, and where."""
+
+    snr: tuple[float, ...] = param(DEFAULT_SNR, SNR_POINTS, "The scheme's own SNR, in dB.")
+    metric: tuple[str, ...] | None = param(
+        None, Maybe(Several(Name(), 32)), "The closed forms; by default all that apply."
+    )
+
+
+def evaluate(scheme: str | Scheme, snr: object = DEFAULT_SNR, **flags: Any) -> list[dict[str, Any]]:
+    """Return for each SNR the dictionary that `theory --json` prints.
+
+    `snr` is in dB: a number, a sequence, or text such as "0:5:30". `flags` are those of
+    `imrelay theory`: the scheme's own, and metric. A value that is not finite becomes None.
+
+        rows = evaluate("ofdm-im", "0:1:30", detector="greedy", antennas=2, metric="sep_bound")
+    """
+    flags["snr"] = snr
+    evaluation = Evaluation.take(flags)
+    scheme = modelled_scheme(scheme, flags)
+    forms = chosen_forms(scheme, evaluation.metric)
+    return [
+        {
+            "snr_db": snr_db,
+            "ebn0_db": scheme.ebn0_db(snr_db),
+            "bits_per_subcarrier": scheme.bits_per_subcarrier(),
+        }
+        | {name: _plain(form.at(10 ** (snr_db / 10))) for name, form in forms.items()}
+        for snr_db in evaluation.snr
+    ]
+
+
+def applicable_forms(scheme: Scheme) -> dict[str, ClosedForm]:
+    forms = scheme.closed_forms().items()
+    return {name: form for name, form in forms if isinstance(form, ClosedForm)}
+
+
+def chosen_forms(scheme: Scheme, names: Sequence[str] | None) -> dict[str, ClosedForm]:
+    """Return the forms of these names, or all that apply, or else say why there are none."""
+    known, forms = scheme.closed_forms(), applicable_forms(scheme)
+    if names is None and not forms:
+        reasons = "".join(f"; {name} {reason}" for name, reason in known.items())
+        raise ValueError(f"{scheme.name} has no closed form with these flags{reasons}")
+    for name in names or ():
+        if name not in forms:
+            reason = known.get(name, f"is no closed form{suggestion(name, known)}")
+            offer = ", ".join(forms) or "none"
+            rule = f"{reason}; with these flags, {scheme.name} has {offer}"
+            raise ParameterError("metric", name, rule)
+    return {name: forms[name] for name in names or forms}
+
+
+def _plain(value: float | None) -> float | None:
+    if value is None or isinstance(value, int):
+        return value
+    return float(value) if math.isfinite(value) else None
