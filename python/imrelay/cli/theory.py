@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import click
+
 from ..experiments.plot import Series, save_plot
 from ..schemes import Scheme
 from ..schemes.metrics import ClosedForm
@@ -28,6 +30,8 @@ def _run(scheme_type: type[Scheme], values: Values) -> int:
     report = Report(scheme, output, [(name, 10) for name in forms])
     for row in evaluate(scheme, evaluation.snr, metric=evaluation.metric):
         report.add(row, [_cell(row[name]) for name in forms])
+    if not output.json and any(form.note for form in forms.values()):
+        click.echo("".join(f"\n{name}: {form.note}" for name, form in forms.items() if form.note))
     report.save()
     if output.plot:
         _plot(output.plot, scheme, forms, report.rows)
@@ -45,11 +49,12 @@ def _plot(
 ) -> None:
     """Draw the error rates or, if there are none, the rest: they share no axis."""
     metrics = scheme.metrics()
-    labels = {
-        name: metric.label
-        for name, form in forms.items()
-        if (metric := metrics.get(form.predicts or "")) and metric.most is not None
-    }
+    labels = {}
+    for name, form in forms.items():
+        metric = metrics.get(form.predicts or "")
+        is_count = not any(isinstance(row[name], float) for row in rows)
+        if not is_count and (metric is None or metric.most is not None):
+            labels[name] = metric.label if metric else "Error rate"
     names = list(labels or forms)
     axis = set(labels.values() or names)
     save_plot(

@@ -35,7 +35,9 @@ class Goal(Settings):
         10**9, Integer(1, MAX_BITS), "Stop a point here, even if it is short of --precision."
     )
     bits: int | None = param(
-        None, Maybe(Integer(1, MAX_BITS)), "Simulate this many bits a point, whatever the precision."
+        None,
+        Maybe(Integer(1, MAX_BITS)),
+        "Simulate this many bits a point instead.",
     )
     seed: int = param(1, Integer(0, 2**64 - 1), "Equal seeds give equal counts.")
 

@@ -22,6 +22,7 @@ class ClosedForm:
 
     at: Callable[[float], float | None]  # of the scheme's own SNR, linear
     predicts: str | None = None  # the metric beside which it is drawn
+    note: str = ""  # what a reader must know, such as "exact"
 
 
 BER = Metric("bit_errors", "bits", "Bit error rate")

@@ -1,16 +1,23 @@
 """Plain OFDM, OFDM with index modulation, and its dual mode."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .. import _core
 from .constellations import CONSTELLATION
-from .kinds import Choice, Integer
+from .kinds import Choice, Integer, Real
+from .metrics import INDEX_ERROR_RATE, ClosedForm, Metric
 from .parameters import Scope, param
 from .patterns import MAX_SUBCARRIERS, PATTERNS, Patterns, check_patterns, pattern_set
 from .single_link import SingleLink
 
 SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
+
+_SYMBOL_METRICS = {
+    "sep": Metric("spoilt_symbols", "symbols", "Symbol error probability"),
+    "ser": Metric("symbol_errors", "symbols", "Symbol error rate"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +46,20 @@ class Ofdm(SingleLink):
     def subblock_size(self) -> int:
         return self.n
 
+    def model_waveform(self) -> _core.Waveform:
+        return self.block_waveform(self.n)
+
+    def uncoded_model(self, metrics: frozenset[str]) -> _core.Model:
+        return _core.OfdmImModel(self.model_waveform(), self.link_settings())
+
+    def uncoded_metrics(self) -> Mapping[str, Metric]:
+        return _SYMBOL_METRICS
+
+    def closed_forms(self) -> Mapping[str, ClosedForm | str]:
+        from ..theory.ofdm_im_forms import plain_forms
+
+        return plain_forms(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class OfdmIm(SingleLink):
@@ -64,6 +85,9 @@ class OfdmIm(SingleLink):
         "Whether llr and greedy take the best legal pattern, or keep one that is never sent.",
         Scope.NODE,
     )
+    target_sep: float = param(
+        1e-3, Real(1e-300, 1), "The SEP that theory's fewest_antennas must reach.", Scope.MODEL
+    )
 
     def check(self) -> None:
         check_patterns(self.n, self.k, self.patterns)
@@ -76,6 +100,20 @@ class OfdmIm(SingleLink):
             getattr(_core.Detector, self.detector),
             getattr(_core.UnusedPatterns, self.unused),
         )
+
+    def uncoded_model(self, metrics: frozenset[str]) -> _core.Model:
+        return _core.OfdmImModel(self.waveform(), self.link_settings())
+
+    def uncoded_metrics(self) -> Mapping[str, Metric]:
+        metrics = {"index_error_rate": INDEX_ERROR_RATE, **_SYMBOL_METRICS}
+        if self.detector == "greedy":
+            metrics["pep"] = Metric("outscored", "blocks", "Pairwise error probability", self.k)
+        return metrics
+
+    def closed_forms(self) -> Mapping[str, ClosedForm | str]:
+        from ..theory.ofdm_im_forms import index_forms
+
+        return index_forms(self)
 
     def _constellations(self) -> list[_core.Constellation]:
         return [_core.Constellation(self.mod)]
@@ -100,6 +138,9 @@ class DualMode(OfdmIm):
     detector: str = param(
         "ml", Choice("ml", "llr"), "Maximum likelihood, or the most probable pattern.", Scope.NODE
     )
+
+    def closed_forms(self) -> Mapping[str, ClosedForm | str]:
+        return {}
 
     def _constellations(self) -> list[_core.Constellation]:
         mode_a = _core.Constellation(self.mod)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "registry.h"
-#include "sim/model.h"
+#include "sim/coded_link.h"
+#include "sim/ofdm_im.h"
 
 namespace gr::imrelay::bindings {
 namespace {
@@ -29,7 +30,7 @@ py::dict run_batches(const sim::model& model,
     return columns;
 }
 
-void bind(py::module_& module)
+void bind_engine(py::module_& module)
 {
     py::class_<sim::model, std::shared_ptr<sim::model>>(module, "Model")
         .def_property_readonly("trial_bits", &sim::model::trial_bits)
@@ -43,7 +44,48 @@ void bind(py::module_& module)
              "count"_a);
 }
 
-const registration registered(stage::interfaces, bind);
+void bind_link_settings(py::module_& module)
+{
+    using sim::link_settings;
+    py::enum_<sim::fading>(module, "LinkFading")
+        .value("iid", sim::fading::iid)
+        .value("awgn", sim::fading::awgn)
+        .value("multipath", sim::fading::multipath);
+    py::enum_<sim::plain_relay>(module, "LinkRelay")
+        .value("none", sim::plain_relay::none)
+        .value("fixed", sim::plain_relay::fixed)
+        .value("variable", sim::plain_relay::variable);
+    py::class_<link_settings>(module, "LinkSettings")
+        .def(py::init<>())
+        .def_readwrite("channel", &link_settings::channel)
+        .def_readwrite("fft_size", &link_settings::fft_size)
+        .def_readwrite("taps", &link_settings::taps)
+        .def_readwrite("interleaved", &link_settings::interleaved)
+        .def_readwrite("antennas", &link_settings::antennas)
+        .def_readwrite("combiner", &link_settings::combiner)
+        .def_readwrite("relay", &link_settings::relay)
+        .def_readwrite("candidates", &link_settings::candidates)
+        .def_readwrite("snr_scale", &link_settings::snr_scale);
+}
+
+template <class Model>
+using model_class = py::class_<Model, sim::model, std::shared_ptr<Model>>;
+
+void bind_links(py::module_& module)
+{
+    using sim::link_settings;
+    using waveform = std::shared_ptr<core::waveform>;
+    model_class<sim::single_link>(module, "SingleLinkModel")
+        .def(py::init<waveform, link_settings>());
+    model_class<sim::coded_link>(module, "CodedLinkModel")
+        .def(py::init<waveform, link_settings, core::convolutional_code, size_t>());
+    model_class<sim::ofdm_im>(module, "OfdmImModel")
+        .def(py::init<std::shared_ptr<core::index_modulation>, link_settings>());
+}
+
+const registration engine(stage::interfaces, bind_engine);
+const registration settings(stage::interfaces, bind_link_settings);
+const registration links(stage::implementations, bind_links);
 
 } // namespace
 } // namespace gr::imrelay::bindings

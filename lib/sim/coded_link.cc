@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/coded_link.h"
+
+#include "core/bit_interleaver.h"
+#include "core/require.h"
+#include "core/transpose.h"
+
+#include <numeric>
+
+namespace gr::imrelay::sim {
+
+coded_link::coded_link(core::waveform::sptr waveform,
+                       const link_settings& settings,
+                       core::convolutional_code code,
+                       size_t frame_bits)
+    : d_waveform(std::move(waveform)),
+      d_channel(settings, d_waveform->subcarriers()),
+      d_code(std::move(code)),
+      d_frame_bits(frame_bits)
+{
+    require(d_waveform->fixed_length(), "waveform", "of varying length", "takes no code");
+    require(frame_bits >= 1 && frame_bits <= max_frame_bits,
+            "frame_bits",
+            frame_bits,
+            "must be 1 to ",
+            max_frame_bits);
+}
+
+void coded_link::run(counts& total,
+                     size_t trials,
+                     double snr,
+                     core::random_stream& random) const
+{
+    const core::bit_interleaver interleaver(d_code.coded_bits(d_frame_bits));
+    const size_t unit = d_waveform->bits() * d_channel.coherent_subblocks();
+    const size_t filled = ceil_div(interleaver.length(), unit) * unit;
+
+    std::vector<std::uint8_t> sent(d_frame_bits);
+    std::vector<std::uint8_t> found(d_frame_bits);
+    std::vector<std::uint8_t> coded(interleaver.length());
+    std::vector<std::uint8_t> spread(filled);
+    std::vector<float> spread_soft(filled);
+    std::vector<float> soft(interleaver.length());
+    core::bit_planes bits;
+    core::complex_planes symbols;
+    core::observations heard;
+    core::soft_planes soft_bits;
+    link_channel::scratch memory;
+
+    for (size_t trial = 0; trial < trials; trial++) {
+        random.bits(span<std::uint8_t>(sent));
+        d_code.encode(coded, sent);
+        interleaver.interleave(spread, coded);
+        random.bits(span<std::uint8_t>(spread).subspan(coded.size()));
+        core::to_planes<std::uint8_t>(bits, spread, d_waveform->bits());
+        d_waveform->map(symbols, bits);
+
+        d_channel.pass(heard, symbols, snr, random, memory);
+
+        d_waveform->soft_bits(soft_bits, heard);
+        core::from_planes<float>(spread_soft, soft_bits);
+        interleaver.deinterleave(soft, spread_soft);
+        d_code.decode(found, soft);
+
+        const size_t wrong = std::transform_reduce(sent.begin(),
+                                                   sent.end(),
+                                                   found.begin(),
+                                                   size_t{ 0 },
+                                                   std::plus<>(),
+                                                   std::bit_xor<>());
+        total.add("blocks", 1);
+        total.add("block_errors", wrong > 0);
+        total.add("bits", d_frame_bits);
+        total.add("bit_errors", wrong);
+    }
+}
+
+} // namespace gr::imrelay::sim

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/single_link.h"
+
+#include "sim/errors.h"
+
+namespace gr::imrelay::sim {
+namespace {
+
+constexpr size_t chunk_subcarriers = 1024;
+
+} // namespace
+
+single_link::single_link(core::waveform::sptr waveform, const link_settings& settings)
+    : d_waveform(std::move(waveform)), d_channel(settings, d_waveform->subcarriers())
+{}
+
+double single_link::trial_bits() const
+{
+    const size_t both_ends = d_waveform->fewest_bits() + d_waveform->bits();
+    return static_cast<double>(both_ends * d_channel.coherent_subblocks()) / 2;
+}
+
+void single_link::run(counts& total,
+                      size_t trials,
+                      double snr,
+                      core::random_stream& random) const
+{
+    constexpr size_t lanes = core::bit_planes::padding;
+    const size_t per_trial = d_channel.coherent_subblocks();
+    const size_t columns =
+        ceil_div(chunk_subcarriers, d_waveform->subcarriers() * lanes) * lanes;
+    const size_t at_once = std::max<size_t>(columns / per_trial, 1);
+
+    subblocks chunk;
+    link_channel::scratch memory;
+    for (size_t done = 0; done < trials; done += at_once) {
+        chunk.sent.resize(d_waveform->bits(),
+                          std::min(at_once, trials - done) * per_trial);
+        random.bits(chunk.sent);
+        d_waveform->map(chunk.symbols, chunk.sent);
+        d_channel.pass(chunk.heard, chunk.symbols, snr, random, memory);
+        judge(total, chunk);
+    }
+}
+
+void single_link::judge(counts& total, subblocks& chunk) const
+{
+    d_waveform->detect(chunk.found, chunk.heard);
+    total.add("blocks", chunk.sent.columns());
+    if (!d_waveform->fixed_length()) {
+        count_uneven(total, chunk);
+        return;
+    }
+    const bit_errors errors = count_errors(chunk.sent, chunk.found);
+    total.add("block_errors", errors.blocks);
+    total.add("bits", chunk.sent.rows() * chunk.sent.columns());
+    total.add("bit_errors", errors.bits);
+}
+
+void single_link::count_uneven(counts& total, const subblocks& chunk) const
+{
+    size_t bits = 0;
+    size_t slips = 0;
+    bit_errors errors;
+    for (size_t c = 0; c < chunk.sent.columns(); c++) {
+        const size_t sent = d_waveform->length(chunk.sent, c);
+        const size_t found = d_waveform->length(chunk.found, c);
+        const size_t shared = std::min(sent, found);
+        size_t wrong = sent - shared;
+        for (size_t r = 0; r < shared; r++) {
+            wrong += chunk.sent(r, c) ^ chunk.found(r, c);
+        }
+        bits += sent;
+        slips += sent != found ? 1 : 0;
+        errors.bits += wrong;
+        errors.blocks += wrong > 0 ? 1 : 0;
+    }
+    total.add("block_errors", errors.blocks);
+    total.add("bits", bits);
+    total.add("bit_errors", errors.bits);
+    total.add("slips", slips);
+}
+
+} // namespace gr::imrelay::sim

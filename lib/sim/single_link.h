@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sim/link_channel.h"
+#include "sim/model.h"
+
+#include <gnuradio/imrelay/core/waveform.h>
+
+namespace gr::imrelay::sim {
+
+/// Any waveform, uncoded, over a link_channel. A trial is a subblock or, with multipath,
+/// an OFDM symbol.
+///
+/// Counts "bits", "bit_errors", "blocks" and "block_errors". Where the length varies,
+/// every subblock starts in step, a sent bit beyond the decided length is an error, and
+/// "slips" counts the subblocks of a wrong length.
+class single_link : public model
+{
+public:
+    single_link(core::waveform::sptr waveform, const link_settings& settings);
+
+    double trial_bits() const override;
+    void run(counts& total,
+             size_t trials,
+             double snr,
+             core::random_stream& random) const override;
+
+protected:
+    /// Some subblocks, a column each: few enough to stay in the cache.
+    struct subblocks {
+        core::bit_planes sent;
+        core::complex_planes symbols;
+        core::observations heard;
+        core::bit_planes found; ///< room for the decisions
+    };
+
+    /// Detects and counts. A scheme with metrics of its own overrides this.
+    virtual void judge(counts& total, subblocks& chunk) const;
+
+private:
+    void count_uneven(counts& total, const subblocks& chunk) const;
+
+    core::waveform::sptr d_waveform;
+    link_channel d_channel;
+};
+
+} // namespace gr::imrelay::sim
