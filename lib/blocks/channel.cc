@@ -28,6 +28,7 @@ public:
                     { core::noise_power(snr_db, signal_power), dc, settings.seed })
     {
         set_tag_propagation_policy(TPP_DONT);
+        set_min_output_buffer(0, 1 << 15); // fewer hand-overs between threads
     }
 
     void set_snr_db(double snr_db) override

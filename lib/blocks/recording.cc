@@ -276,15 +276,15 @@ private:
     {
         if (d_descriptor < 0) {
             d_descriptor = open(d_pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC);
-            if (d_descriptor < 0 && errno != ENXIO) { // which means "no reader yet"
-                note_failure();
+        }
+        if (d_descriptor >= 0 && (!d_truncate || ftruncate(d_descriptor, 0) == 0)) {
+            d_truncate = false;
+            if (const ssize_t count = write(d_descriptor, bytes.data(), bytes.size());
+                count >= 0) {
+                return static_cast<size_t>(count);
             }
-        } else if (std::exchange(d_truncate, false) && ftruncate(d_descriptor, 0) != 0) {
-            note_failure();
-        } else if (const ssize_t count = write(d_descriptor, bytes.data(), bytes.size());
-                   count >= 0) {
-            return static_cast<size_t>(count);
-        } else {
+        }
+        if (d_descriptor >= 0 || errno != ENXIO) { // ENXIO: the pipe has no reader yet
             note_failure();
         }
         becomes(POLLOUT);

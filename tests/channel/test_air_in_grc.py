@@ -1,9 +1,9 @@
+import json
 import os
 import subprocess
 import sys
 
 import numpy as np
-import yaml
 from gnuradio import gr, imrelay
 
 from support.streams import noise_like, play, record
@@ -37,7 +37,7 @@ def test_the_definitions_make_the_same_blocks_as_python(tmp_path):
         ],
         "metadata": {"file_format": 1},
     }
-    (tmp_path / "hops.grc").write_text(yaml.dump(flowgraph))
+    (tmp_path / "hops.grc").write_text(json.dumps(flowgraph))  # JSON is YAML
     run = "import hops; top = hops.hops(); top.set_loss(-6); top.run()"
     for command in (["grcc", "hops.grc"], [sys.executable, "-c", run]):
         subprocess.run(command, cwd=tmp_path, env=os.environ | {"HOME": str(tmp_path)}, check=True)
