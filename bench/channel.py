@@ -1,7 +1,6 @@
 """The channel, the air and the recordings, beside GNU Radio's own blocks.
 
-Run as `python -m bench.channel`. Rates are samples per second of CPU time, of all threads,
-the signal's source included.
+Each rate is that of a whole flowgraph, the signal's source included.
 """
 
 import tempfile
@@ -13,6 +12,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, channels, gr, imrelay  # type: ignore[attr-defined]
 from gnuradio.imrelay.radio.places import open_input, open_output
+
+from .harness import Baseline, Figure
 
 SAMPLES = 20_000_000
 ITEM = gr.sizeof_gr_complex
@@ -33,40 +34,38 @@ def rate(*chains: list[Any], samples: int = SAMPLES) -> float:
         top.connect(*chain)
     start = time.process_time()
     top.run()
-    return samples / (time.process_time() - start)
+    return samples / 1e6 / (time.process_time() - start)
 
 
 def hop_rate(block: Any, samples: int = SAMPLES, duty: float = 1) -> float:
     return rate([*signal(samples, duty), block, blocks.null_sink(ITEM)], samples=samples)
 
 
-def cases() -> Iterator[tuple[str, float, float]]:
-    """Yield each case's name, its rate and its baseline's."""
+def figures() -> Iterator[Figure]:
     rough: dict[str, Any] = {"channel": "multipath", "cfo": 1, "ppm": 40}
-    stock = hop_rate(channels.channel_model(0.01, 1 / 64, 1.00004, [0.5] * 4), SAMPLES // 5)
-    yield "channel, 4 taps and offsets", hop_rate(imrelay.channel(**rough)), stock
-    yield "the same, 90 % silence", hop_rate(imrelay.channel(**rough), duty=0.1), stock
+    model = channels.channel_model(0.01, 1 / 64, 1.00004, [0.5] * 4)
+    stock = Baseline("channel_model", hop_rate(model, SAMPLES // 5))
+    yield Figure("channel, 4 taps and offsets", hop_rate(imrelay.channel(**rough)), "MS/s", stock)
     air = imrelay.Air.from_links("source > destination", **rough)
     ports = [*signal(), air.sink("source")], [air.source("destination"), blocks.null_sink(ITEM)]
-    yield "air, the same hop", rate(*ports), stock
+    yield Figure("air, one such hop", rate(*ports), "MS/s", stock)
+    sparse = hop_rate(imrelay.channel(**rough), duty=0.1)
+    yield Figure("channel, the same on 90 % silence", sparse, "MS/s", stock)
 
-    stock = hop_rate(channels.fading_model(8, 1e-4, False), SAMPLES // 20)
-    moving = imrelay.channel(channel="tdl-a", doppler=100)
-    yield "channel, TDL-A with Doppler (stock: one tap)", hop_rate(moving), stock
+    model = channels.fading_model(8, 1e-4, False)
+    stock = Baseline("fading_model, one tap", hop_rate(model, SAMPLES // 20))
+    moving = hop_rate(imrelay.channel(channel="tdl-a", doppler=100))
+    yield Figure("channel, TDL-A with Doppler", moving, "MS/s", stock)
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "stock")
-        writing = rate([*signal(), blocks.file_sink(ITEM, str(path))])
-        reading = rate([blocks.file_source(ITEM, str(path)), blocks.null_sink(ITEM)])
+        name = f"{folder}/stock"
+        writing = Baseline("file_sink, cf32", rate([*signal(), blocks.file_sink(ITEM, name)]))
+        chain = [blocks.file_source(ITEM, name), blocks.null_sink(ITEM)]
+        reading = Baseline("file_source, cf32", rate(chain))
         for kind in ("cf32", "ci16", "cu8"):
             path = Path(folder, f"x.{kind}")
             with open_output(path) as place:
-                yield f"write {kind} (stock: cf32)", rate([*signal(), place.block]), writing
+                yield Figure(f"write {kind}", rate([*signal(), place.block]), "MS/s", writing)
             with open_input(path) as place:
-                ours = rate([place.block, blocks.null_sink(ITEM)])
-                yield f"read {kind} (stock: cf32)", ours, reading
-
-
-if __name__ == "__main__":
-    for name, ours, stock in cases():
-        print(f"{name:46}{ours / 1e6:7.0f} MS/s{ours / stock:7.1f} × stock")
+                chain = [place.block, blocks.null_sink(ITEM)]
+                yield Figure(f"read {kind}", rate(chain), "MS/s", reading)
