@@ -209,26 +209,34 @@ def test_large_lists_need_no_table(case, simd_target):
 
 @functools.cache
 def exact_soft_bits(case):
-    scheme, _ = build(case)
-    words = oracle.Enumerated(scheme, scheme.offset).codewords
-    rng = np.random.default_rng(3)
-    y, h = noisy(rng, rng.choice(words, 12), 0.2)
-    return (
-        y,
-        h,
-        np.array([max_log(likelihoods(words, *each, 0.2)) for each in zip(y, h, strict=True)]),
-    )
-
-
-@pytest.mark.parametrize("case", [("jm-snm", 7, 4, "8psk", "last")], ids=name_of)
-def test_soft_bits_beyond_the_table_are_mostly_exact(case, simd_target):
+    """Return y, h and the soft bits, from every codeword that the waveform maps."""
     _, waveform = build(case)
+    words = waveform.map(bits_of(np.arange(2**waveform.bits, dtype=np.int32), waveform.bits))
+    rng = np.random.default_rng(3)
+    y, h = noisy(rng, rng.choice(words, 8), 0.2)
+    likelihood = (2 * ((y.conj() * h) @ words.T).real - abs(h) ** 2 @ abs(words.T) ** 2) / 0.2
+    sides = [
+        likelihood.reshape(8, 2**bit, 2, -1).max(axis=1).max(axis=2) for bit in range(waveform.bits)
+    ]
+    return y, h, np.transpose([side[:, 0] - side[:, 1] for side in sides])
+
+
+@pytest.mark.parametrize(
+    "case", [("jm-snm", 8, 4, "qpsk", "auto"), ("jm-iq-snm", 8, 3, "2pam", 333)], ids=name_of
+)
+def test_soft_bits_are_exact_to_18_bits(case, simd_target):
     y, h, exact = exact_soft_bits(case)
-    soft = waveform.soft_bits(y, h, 0.2)
-    assert waveform.bits == 17
+    np.testing.assert_allclose(build(case)[1].soft_bits(y, h, 0.2), exact, atol=1e-3)
+
+
+def test_soft_bits_beyond_that_are_mostly_exact(simd_target):
+    case = ("jm-snm", 7, 5, "8psk", "last")
+    y, h, exact = exact_soft_bits(case)
+    soft = build(case)[1].soft_bits(y, h, 0.2)
+    assert soft.shape == (8, 19)
     np.testing.assert_array_equal(soft < 0, exact < 0)
-    np.testing.assert_allclose(soft[:, -12:], exact[:, -12:], atol=1e-3)  # the labels
-    assert np.isclose(soft[:, :-12], exact[:, :-12], atol=1e-3).mean() > 0.9
+    np.testing.assert_allclose(soft[:, 4:], exact[:, 4:], atol=1e-3)  # the labels
+    assert np.isclose(soft[:, :4], exact[:, :4], atol=1e-3).mean() > 0.9
 
 
 @pytest.mark.parametrize("detector", ["ml", "llr"])

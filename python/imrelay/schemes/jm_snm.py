@@ -3,11 +3,13 @@
 import contextlib
 import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .. import _core
 from .constellations import CONSTELLATION, PAM_NAMES, order
 from .kinds import Choice, Integer, Kind, Maybe, OrNone, Several
+from .metrics import ClosedForm, Metric
 from .parameters import Scope, param
 from .patterns import MAX_SUBCARRIERS
 from .single_link import SingleLink
@@ -17,6 +19,11 @@ AUTO_SEARCHED = 2**20  # the longest list for which `auto` means `min-rank1`
 
 SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
 PAM_BY_COUNT = Several(Choice(*PAM_NAMES), MAX_SUBCARRIERS)
+
+_RATE = Metric(
+    "information", "subcarriers", "Achievable rate (bits a subcarrier)", most=None, on_request=True
+)
+_SLIP = Metric("slips", "blocks", "Share of subblocks of a wrong length")
 
 # For each list, the name of the constellation of each count.
 Lists = tuple[tuple[str, ...], ...]
@@ -43,7 +50,24 @@ def constellation(name: str) -> _core.Constellation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Snm(SingleLink):
+class NumberModulation(SingleLink):
+    """What the family shares. Its SNR is the energy of a whole subblock over N0."""
+
+    @functools.cached_property
+    def snr_scale(self) -> float:
+        return 1 / int(self.waveform().subcarriers)
+
+    def uncoded_model(self, metrics: frozenset[str]) -> _core.Model:
+        if "rate" in metrics:
+            return _core.RatedLinkModel(self.waveform(), self.link_settings())
+        return super().uncoded_model(metrics)
+
+    def uncoded_metrics(self) -> Mapping[str, Metric]:
+        return {"rate": _RATE}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snm(NumberModulation):
     """Subcarrier number modulation: the number of active subcarriers carries bits."""
 
     name = "snm"
@@ -59,9 +83,17 @@ class Snm(SingleLink):
     def waveform(self) -> _core.Waveform:
         return _core.Snm(self.n, constellation(self.mod))
 
+    def uncoded_metrics(self) -> Mapping[str, Metric]:
+        return {"slip": _SLIP, **super().uncoded_metrics()}
+
+    def closed_forms(self) -> Mapping[str, ClosedForm | str]:
+        from ..theory.jm_snm_forms import snm_forms
+
+        return snm_forms(self)
+
 
 @dataclass(frozen=True, kw_only=True)
-class JmSnm(SingleLink):
+class JmSnm(NumberModulation):
     """Joint-mapping SNM: the bits pick one of all ways to put symbols on 1 to v subcarriers."""
 
     name = "jm-snm"
@@ -186,6 +218,11 @@ class JmSnm(SingleLink):
         """Return a waveform of `used_subcarriers`, which with `strongest` are fewer than n."""
         detector = getattr(_core.Detector, self.detector)
         return _core.JointMapping(self.codebook(), self.mean_count, detector)
+
+    def closed_forms(self) -> Mapping[str, ClosedForm | str]:
+        from ..theory.jm_snm_forms import joint_forms
+
+        return joint_forms(self)
 
 
 @dataclass(frozen=True, kw_only=True)

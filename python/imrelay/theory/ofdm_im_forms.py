@@ -6,20 +6,18 @@ import math
 from ..schemes.metrics import ClosedForm
 from ..schemes.ofdm_im import Ofdm, OfdmIm
 from ..schemes.patterns import pattern_set
+from .forms import Forms, Need, is_direct, multiplications, provided
 from .ofdm_im import MAX_EXACT_SEP_SUBCARRIERS, Link, axes, is_psk
-
-Forms = dict[str, ClosedForm | str]
-Need = tuple[bool, str]
 
 
 def plain_forms(scheme: Ofdm) -> Forms:
     link = _link(scheme, scheme.n)
     count = link.multiplications("ofdm", 0)
-    return _without_pattern(scheme, link) | {"multiplications": _count(count)}
+    return _without_pattern(scheme, link) | {"multiplications": multiplications(count)}
 
 
 def index_forms(scheme: OfdmIm) -> Forms:
-    link, direct = _link(scheme, scheme.k), _direct(scheme)
+    link, direct = _link(scheme, scheme.k), is_direct(scheme)
     index_bits = pattern_set(scheme.n, scheme.k, scheme.patterns).index_bits
     is_greedy = scheme.detector == "greedy"
     pep, sep = ("pep", "sep") if is_greedy else (None, None)
@@ -39,24 +37,24 @@ def index_forms(scheme: OfdmIm) -> Forms:
         if scheme.k == scheme.n
         else _exact_greedy(scheme, link, all_legal=math.comb(scheme.n, scheme.k) == 2**index_bits)
     )
-    count = _count(link.multiplications(scheme.detector, index_bits))
-    forms = {name: _provided(form, direct) for name, form in papers.items()}
+    count = multiplications(link.multiplications(scheme.detector, index_bits))
+    forms = {name: provided(form, direct) for name, form in papers.items()}
     return exact | forms | {"multiplications": count}
 
 
 def _exact_greedy(scheme: OfdmIm, link: Link, all_legal: bool) -> Forms:
     needs = [
-        _direct(scheme),
+        is_direct(scheme),
         (scheme.detector == "greedy", "--detector greedy"),
         (all_legal or scheme.unused == "keep", "--unused keep"),
     ]
     # Idle subcarriers hold noise alone, so only the active ones must fade apart.
     apart = [_independent(scheme)] if scheme.k > 1 else []
     return {
-        "index_error_rate": _provided(
+        "index_error_rate": provided(
             ClosedForm(link.index_error_rate, "index_error_rate", "exact"), *needs, *apart
         ),
-        "sep": _provided(
+        "sep": provided(
             ClosedForm(link.single_carrier_sep, "sep", "exact"),
             *needs,
             (scheme.k == 1 and is_psk(scheme.mod), "--k 1 and PSK"),
@@ -66,15 +64,15 @@ def _exact_greedy(scheme: OfdmIm, link: Link, all_legal: bool) -> Forms:
 
 
 def _without_pattern(scheme: Ofdm | OfdmIm, link: Link) -> Forms:
-    direct = _direct(scheme)
+    direct = is_direct(scheme)
     is_grid = axes(scheme.mod) is not None
     regular = (is_grid or is_psk(scheme.mod), "PSK, PAM or square QAM")
     return {
-        "ber": _provided(
+        "ber": provided(
             ClosedForm(link.plain_ber, "ber", "exact"), direct, (is_grid, "PAM or square QAM")
         ),
-        "sep": _provided(ClosedForm(link.plain_sep, "sep", "exact"), direct, regular),
-        "bler": _provided(
+        "sep": provided(ClosedForm(link.plain_sep, "sep", "exact"), direct, regular),
+        "bler": provided(
             ClosedForm(link.plain_bler, "bler", "exact"), direct, regular, _independent(scheme)
         ),
     }
@@ -85,22 +83,9 @@ def _link(scheme: Ofdm | OfdmIm, k: int) -> Link:
     return Link(scheme.n, k, scheme.mod, scheme.antennas, scheme.combiner, fading)
 
 
-def _count(multiplications: int) -> ClosedForm:
-    note = "for each subblock as the paper counts them, with ML by exhaustive search"
-    return ClosedForm(lambda _: multiplications, note=note)
-
-
-def _direct(scheme: Ofdm | OfdmIm) -> Need:
-    return scheme.code is None and scheme.relay == "none", "a link with no --code or --relay"
-
-
 def _independent(scheme: Ofdm | OfdmIm) -> Need:
     spread = scheme.grouping == "interleaved" and scheme.taps % scheme.n == 0
     return (
         scheme.channel != "multipath" or spread,
         "subcarriers that fade independently: interleaved, with --taps a multiple of --n",
     )
-
-
-def _provided(form: ClosedForm, *needs: Need) -> ClosedForm | str:
-    return next((f"needs {what}" for holds, what in needs if not holds), form)

@@ -6,6 +6,7 @@
 #include "core/require.h"
 #include "core/snm.h"
 #include "core/transpose.h"
+#include "sim/rated_link.h"
 
 namespace gr::imrelay::bindings {
 namespace {
@@ -92,6 +93,9 @@ void bind(py::module_& module)
         module, "JointMapping")
         .def(py::init<codebook, double, core::detector>());
 
+    py::class_<sim::rated_link, sim::model, std::shared_ptr<sim::rated_link>>(
+        module, "RatedLinkModel")
+        .def(py::init<std::shared_ptr<number_modulation>, sim::link_settings>());
     module.def("sum_over_pairs", &sum_over_pairs, "codewords"_a, "scale"_a);
 }
 
