@@ -57,7 +57,12 @@ HWY_INLINE subsets table_entry(const pattern_set& set, ints index)
 
 HWY_INLINE int_flags has(const subsets& sets, size_t j)
 {
-    return hn::TestBit(j < 32 ? sets.low : sets.high, splat_int(only(j % 32)));
+    // Choosing the word first would make GCC copy it through memory.
+    const auto bit = splat_int(only(j % 32));
+    if (j < 32) {
+        return hn::TestBit(sets.low, bit);
+    }
+    return hn::TestBit(sets.high, bit);
 }
 
 HWY_INLINE int_flags same(const subsets& a, const subsets& b)

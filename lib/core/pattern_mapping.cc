@@ -203,14 +203,21 @@ void modulate_kernel(complex_planes& symbols,
                      const constellation& idle)
 {
     const complex_floats only_idle{ splat(idle[0].real()), splat(idle[0].imag()) };
+    const bool is_single = idle.size() == 1;
+    const size_t columns = labels.columns();
     for (size_t j = 0; j < labels.rows(); j++) {
-        for (size_t column = 0; column < labels.columns(); column += lanes) {
-            const auto label = hn::Load(di, labels.row(j) + column);
-            const auto on = hn::RebindMask(df, has(load_subsets(patterns, column), j));
+        const std::int32_t* const words = patterns.row(j / 32);
+        const std::int32_t* const row = labels.row(j);
+        float* const re = symbols.re.row(j);
+        float* const im = symbols.im.row(j);
+        const auto bit = splat_int(only(j % 32));
+        for (size_t i = 0; i < columns; i += lanes) {
+            const auto label = hn::Load(di, row + i);
+            const auto on = hn::RebindMask(df, hn::TestBit(hn::Load(di, words + i), bit));
             const auto a = point_of(active, label);
-            const auto b = idle.size() == 1 ? only_idle : point_of(idle, label);
-            hn::Store(hn::IfThenElse(on, a.re, b.re), df, symbols.re.row(j) + column);
-            hn::Store(hn::IfThenElse(on, a.im, b.im), df, symbols.im.row(j) + column);
+            const auto b = is_single ? only_idle : point_of(idle, label);
+            hn::Store(hn::IfThenElse(on, a.re, b.re), df, re + i);
+            hn::Store(hn::IfThenElse(on, a.im, b.im), df, im + i);
         }
     }
 }

@@ -7,7 +7,7 @@ namespace gr::imrelay::core {
 namespace {
 
 /// Up to here, soft index bits come faster from a table than from a tree search.
-constexpr size_t most_listed_bits = 12;
+constexpr size_t most_listed_bits = 10;
 
 void check_table(std::vector<subset> table, size_t n, size_t k)
 {

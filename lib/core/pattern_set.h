@@ -77,6 +77,7 @@ public:
                  const label_planes& labels) const;
 
     /// Exact max-log soft index bits, for scores that are log-likelihoods.
+    /// rank_tree_search::max_descents states the one exception.
     void soft_index_bits(soft_planes& soft, const planes<float>& scores) const;
 
     /// Exact max-log soft bits of one side's labels, from row `first` on. They allow for

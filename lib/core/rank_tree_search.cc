@@ -17,11 +17,11 @@ void rank_tree_search::run(soft_planes& soft,
     d_best ^= descend({ 0, 0, 0, 0 }, set, prefer);
     d_unsettled = d_limit - 1;
 
-    while (d_unsettled != 0 && !d_queue.empty()) {
+    for (size_t descents = 1; d_unsettled != 0 && !d_queue.empty(); descents++) {
         std::pop_heap(d_queue.begin(), d_queue.end());
         const node next = d_queue.back();
         d_queue.pop_back();
-        auto settled = descend(next, set, prefer);
+        auto settled = descents < max_descents ? descend(next, set, prefer) : d_unsettled;
         d_unsettled ^= settled;
         for (; settled != 0; settled &= settled - 1) {
             const size_t bit = lowest(settled);

@@ -14,6 +14,11 @@ namespace gr::imrelay::core {
 class rank_tree_search
 {
 public:
+    /// Where dozens of subcarriers tie, billions of equally good patterns can share a
+    /// bit. A bit still open after this many descents gets the loss reached so far, which
+    /// has the right sign and is never more confident than the exact value.
+    static constexpr size_t max_descents = 4096;
+
     /// What the best pattern below a node gains by taking the node's subcarrier rather
     /// than leaving it idle. Items are `stride` floats apart.
     struct preferences {

@@ -173,6 +173,10 @@ HWY_INLINE floats relative_likelihood(const constellation::axis& axis,
                                       floats x,
                                       floats snr)
 {
+    if (axis.bits == 1) {
+        return splat(1) +
+               exp_of_negative(hn::Neg(hn::Abs(x * splat(4 * axis.levels[0]))));
+    }
     const auto best = best_level(axis, x, snr).gain;
     auto sum = splat(0);
     for (size_t label = 0; label < axis.size(); label++) {

@@ -257,6 +257,17 @@ def test_soft_index_bits_among_2_to_the_60_patterns(simd_target):
         assert_allclose(waveform.soft_bits(received, 1, 1)[:60][both], expected, atol=5e-5)
 
 
+@pytest.mark.timeout(20)
+def test_the_tree_search_ends_among_millions_of_tied_patterns():
+    erased, rest = 29, "011100000001101100001101011001111"
+    received = np.array([np.nan] * erased + [2**0.5 * int(digit) for digit in rest])
+    waveform = Waveform("ofdm-im", n=62, k=31, mod="bpsk")
+    soft = waveform.soft_bits(received, 1, 1)
+    # Moving one known subcarrier costs 2, and flips any index bit that the ties leave alone.
+    agreement = (soft * (1 - 2.0 * waveform.detect(received)))[:-31]
+    assert ((agreement > -1e-4) & (agreement < 2 + 1e-4)).all()
+
+
 @cases([SMALL[0], SMALL[1], SMALL[7], SMALL[13], LARGE[0], ("ofdm-im", 64, 32, "qpsk", None)])
 def test_ties_erasures_and_empty_input(case, simd_target):
     n = case[1]
