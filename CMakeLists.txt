@@ -30,6 +30,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 find_library(FFTW3F_THREADS fftw3f_threads REQUIRED)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
 
 # A wheel carries everything inside the package; a plain install follows GNU Radio's layout.
 if(SKBUILD)

@@ -9,7 +9,7 @@ target_include_directories(gnuradio-imrelay-core PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-imrelay-core PRIVATE
-    hwy::hwy PkgConfig::fftw3f ${FFTW3F_THREADS} Threads::Threads)
+    hwy::hwy PkgConfig::fftw3f ${FFTW3F_THREADS} Threads::Threads ZLIB::ZLIB)
 # Each further Highway target compiles every kernel once more; these add next to no speed.
 target_compile_definitions(gnuradio-imrelay-core PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

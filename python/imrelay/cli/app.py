@@ -15,6 +15,11 @@ INTERRUPTED = 130
 
 # Command -> (its module, its summary). A module is imported only when its command runs.
 COMMANDS: dict[str, tuple[str, str]] = {
+    "link": (".link", "Run all of a scheme's nodes over a simulated channel."),
+    "source": (".node", "Send a file or test packets."),
+    "relay": (".node", "Forward what a source sends."),
+    "secondary": (".node", "Send on the subcarriers that a primary user leaves idle."),
+    "destination": (".node", "Receive a file, or measure error rates."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
     "theory": (".theory", "Evaluate a scheme's closed forms."),
 }

@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/imrelay/blocks/processor_block.h>
+
+#include "blocks/pdu.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+
+#include <atomic>
+#include <mutex>
+#include <set>
+
+namespace gr::imrelay {
+namespace {
+
+// Large buffers mean few hand-overs between threads.
+constexpr long buffer_items = 1 << 16;
+// No more input is taken while this much output waits, which bounds the memory.
+constexpr size_t most_waiting = buffer_items;
+
+io_signature::sptr streams(const std::vector<size_t>& sizes, bool optional)
+{
+    if (sizes.empty()) {
+        return io_signature::make(0, 0, 0);
+    }
+    const int count = static_cast<int>(sizes.size());
+    return io_signature::makev(
+        optional ? 0 : count, count, { sizes.begin(), sizes.end() });
+}
+
+class processor_block_impl : public processor_block
+{
+public:
+    explicit processor_block_impl(phy::processor::sptr processor)
+        : gr::block(
+              processor->ports().name,
+              streams(processor->ports().inputs, false),
+              streams(processor->ports().outputs, !processor->ports().inputs.empty())),
+          d_processor(std::move(processor)),
+          d_ports(d_processor->ports())
+    {
+        if (d_ports.items_in && d_ports.items_out) {
+            set_relative_rate(d_ports.items_out, d_ports.items_in);
+        }
+        set_tag_propagation_policy(TPP_CUSTOM);
+        for (size_t port = 0; port < d_ports.outputs.size(); port++) {
+            set_min_output_buffer(static_cast<int>(port), buffer_items);
+        }
+        for (const std::string& port : d_ports.message_inputs) {
+            message_port_register_in(pmt::intern(port));
+            set_msg_handler(pmt::intern(port),
+                            [this, port](const pmt::pmt_t& pdu) { handle(port, pdu); });
+        }
+        for (const std::string& port : d_ports.message_outputs) {
+            message_port_register_out(pmt::intern(port));
+        }
+    }
+
+    phy::facts counters() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_processor->counters();
+    }
+
+    void set(const std::string& setting, double value) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_processor->set(setting, value);
+    }
+
+    std::string error() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_error;
+    }
+
+    bool ended() override { return d_ended; }
+
+    void listen(const std::string& port, phy::processor::listener notify) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_processor->listen(port, std::move(notify));
+    }
+
+    bool start() override
+    {
+        // A PDU costs time to make, so only connected ports get any.
+        for (const std::string& port : d_ports.message_outputs) {
+            const pmt::pmt_t id = pmt::intern(port);
+            if (!pmt::is_null(message_subscribers(id)) &&
+                d_connected.insert(port).second) {
+                listen(port, [this, id](const phy::message& made) {
+                    message_port_pub(id, to_pdu(made));
+                });
+            }
+        }
+        return true;
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        const bool has_work = waiting() || input_ends() || d_flushed;
+        std::fill(required.begin(), required.end(), has_work ? 0 : d_held + 1);
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const std::lock_guard lock(d_mutex);
+        try {
+            if (!d_flushed && waiting() < most_waiting) {
+                feed(ninput_items, input_items, static_cast<size_t>(noutput_items));
+            }
+        } catch (const std::exception& failure) {
+            // The scheduler would only log it, and the flowgraph would then never end.
+            d_error = failure.what();
+            d_flushed = true;
+        }
+        const size_t count = std::min(waiting(), static_cast<size_t>(noutput_items));
+        d_ended = d_flushed && count == 0;
+        drain(output_items, count);
+        return d_ended ? WORK_DONE : static_cast<int>(count);
+    }
+
+private:
+    void handle(const std::string& port, const pmt::pmt_t& pdu)
+    {
+        const std::lock_guard lock(d_mutex);
+        if (pmt::is_eof_object(pdu)) {
+            d_processor->close_messages();
+        } else {
+            d_processor->receive(port, from_pdu(pdu));
+        }
+    }
+
+    /// Items that every connected output has ready.
+    size_t waiting() const
+    {
+        size_t least = detail()->noutputs() ? SIZE_MAX : 0;
+        for (int port = 0; port < detail()->noutputs(); port++) {
+            least = std::min(least, d_processor->output(port).ready());
+        }
+        return least;
+    }
+
+    /// Whether some input will never hold an item that the processor has not had.
+    bool input_ends() const
+    {
+        for (int port = 0; port < detail()->ninputs(); port++) {
+            const auto reader = detail()->input(port);
+            const gr::thread::scoped_lock lock(*reader->mutex());
+            if (reader->done() && reader->items_available() <= d_held) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    void feed(const gr_vector_int& available,
+              const gr_vector_const_void_star& inputs,
+              size_t room)
+    {
+        if (finished() && empty_handled_p()) {
+            d_processor->close_messages();
+        }
+        if (inputs.empty()) {
+            for (size_t before = SIZE_MAX;
+                 waiting() < room && waiting() != before && !d_processor->done();) {
+                before = waiting();
+                d_processor->generate();
+            }
+        } else if (input_ends()) {
+            d_processor->finish();
+            d_flushed = true;
+        } else {
+            take_input(inputs, *std::min_element(available.begin(), available.end()));
+        }
+        d_flushed |= d_processor->done();
+    }
+
+    void take_input(const gr_vector_const_void_star& inputs, int available)
+    {
+        if (available <= d_held) {
+            return;
+        }
+        d_inputs.clear();
+        for (size_t port = 0; port < inputs.size(); port++) {
+            d_inputs.push_back(static_cast<const char*>(inputs[port]) +
+                               d_held * d_ports.inputs[port]);
+        }
+        pass_tags(nitems_read(0) + d_held, nitems_read(0) + available);
+        d_processor->consume(d_inputs, static_cast<size_t>(available - d_held));
+        // The scheduler ends a block with no outputs as soon as its input has run dry,
+        // without a last call. An item left in the buffer buys us that call.
+        d_held = detail()->noutputs() ? 0 : 1;
+        consume_each(available - d_held);
+    }
+
+    /// Shows the first input's tags to the processor, and copies them to the first
+    /// output.
+    void pass_tags(std::uint64_t from, std::uint64_t to)
+    {
+        get_tags_in_range(d_tags, 0, from, to);
+        for (tag_t& tag : d_tags) {
+            if (pmt::is_symbol(tag.key) && pmt::is_integer(tag.value)) {
+                d_processor->see_tag({ static_cast<phy::sample_time>(tag.offset),
+                                       pmt::symbol_to_string(tag.key),
+                                       pmt::to_long(tag.value) });
+            }
+            if (d_ports.items_in && d_ports.items_out && detail()->noutputs()) {
+                tag.offset = tag.offset / d_ports.items_in * d_ports.items_out;
+                add_item_tag(0, tag);
+            }
+        }
+    }
+
+    void drain(const gr_vector_void_star& outputs, size_t count)
+    {
+        for (size_t port = 0; port < d_ports.outputs.size(); port++) {
+            phy::output_stream& stream = d_processor->output(port);
+            if (port >= outputs.size()) {
+                stream.take(nullptr, stream.ready());
+                continue;
+            }
+            for (const phy::stream_tag& tag : stream.take(outputs[port], count)) {
+                add_item_tag(static_cast<unsigned>(port),
+                             static_cast<std::uint64_t>(tag.time),
+                             pmt::intern(tag.key),
+                             pmt::from_long(tag.value));
+            }
+        }
+    }
+
+    phy::processor::sptr d_processor;
+    const phy::processor::signature& d_ports;
+    std::recursive_mutex d_mutex; ///< a listener may ask for the counters
+    std::set<std::string> d_connected;
+    std::vector<const void*> d_inputs;
+    std::vector<tag_t> d_tags;
+    int d_held = 0; ///< items still in the input buffers that the processor has had
+    bool d_flushed = false;
+    std::atomic<bool> d_ended = false;
+    std::string d_error;
+};
+
+} // namespace
+
+processor_block::sptr processor_block::make(phy::processor::sptr processor)
+{
+    return gnuradio::make_block_sptr<processor_block_impl>(std::move(processor));
+}
+
+} // namespace gr::imrelay

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Complex arithmetic on SIMD vectors. Highway includes this once for each target.
+#if defined(IMRELAY_CORE_COMPLEX_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef IMRELAY_CORE_COMPLEX_INL_H
+#undef IMRELAY_CORE_COMPLEX_INL_H
+#else
+#define IMRELAY_CORE_COMPLEX_INL_H
+#endif
+
+#include <gnuradio/imrelay/core/types.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::imrelay::core::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class V>
+struct complex_vector {
+    V re;
+    V im;
+};
+
+template <class V>
+HWY_INLINE complex_vector<V> make_complex(V re, V im)
+{
+    return { re, im };
+}
+
+/// From interleaved values of any alignment.
+template <class D>
+HWY_INLINE complex_vector<hn::Vec<D>> load(D d, const cf32* from)
+{
+    complex_vector<hn::Vec<D>> x;
+    hn::LoadInterleaved2(d, reinterpret_cast<const float*>(from), x.re, x.im);
+    return x;
+}
+
+template <class V, class D>
+HWY_INLINE void store(complex_vector<V> x, D d, cf32* to)
+{
+    hn::StoreInterleaved2(x.re, x.im, d, reinterpret_cast<float*>(to));
+}
+
+template <class D>
+HWY_INLINE complex_vector<hn::Vec<D>> broadcast(D d, cf32 value)
+{
+    return { hn::Set(d, value.real()), hn::Set(d, value.imag()) };
+}
+
+template <class V>
+HWY_INLINE complex_vector<V> operator+(complex_vector<V> a, complex_vector<V> b)
+{
+    return { a.re + b.re, a.im + b.im };
+}
+
+template <class V>
+HWY_INLINE complex_vector<V> operator-(complex_vector<V> a, complex_vector<V> b)
+{
+    return { a.re - b.re, a.im - b.im };
+}
+
+template <class V>
+HWY_INLINE complex_vector<V> operator*(complex_vector<V> a, complex_vector<V> b)
+{
+    return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
+             hn::MulAdd(a.im, b.re, a.re * b.im) };
+}
+
+/// a · conj(b)
+template <class V>
+HWY_INLINE complex_vector<V> times_conjugate(complex_vector<V> a, complex_vector<V> b)
+{
+    return { hn::MulAdd(a.im, b.im, a.re * b.re),
+             hn::NegMulAdd(a.re, b.im, a.im * b.re) };
+}
+
+template <class V>
+HWY_INLINE complex_vector<V> scale(complex_vector<V> x, V factor)
+{
+    return { x.re * factor, x.im * factor };
+}
+
+template <class V>
+HWY_INLINE V norm(complex_vector<V> x)
+{
+    return hn::MulAdd(x.re, x.re, x.im * x.im);
+}
+
+template <class D, class V>
+HWY_INLINE cf32 sum_of_lanes(D d, complex_vector<V> x)
+{
+    return { hn::GetLane(hn::SumOfLanes(d, x.re)), hn::GetLane(hn::SumOfLanes(d, x.im)) };
+}
+
+/// exp(j2π·turns), to within 1e-6.
+template <class D, class V>
+HWY_INLINE complex_vector<V> phasor(D d, V turns)
+{
+    // Taylor series of half the angle, which lies within ±π/2; squaring doubles it.
+    const auto x = (turns - hn::Round(turns)) * hn::Set(d, static_cast<float>(pi));
+    const auto square = x * x;
+    auto sine = hn::Set(d, -1.0F / 39916800);
+    auto cosine = hn::Set(d, -1.0F / 3628800);
+    sine = hn::MulAdd(sine, square, hn::Set(d, 1.0F / 362880));
+    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F / 40320));
+    sine = hn::MulAdd(sine, square, hn::Set(d, -1.0F / 5040));
+    cosine = hn::MulAdd(cosine, square, hn::Set(d, -1.0F / 720));
+    sine = hn::MulAdd(sine, square, hn::Set(d, 1.0F / 120));
+    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F / 24));
+    sine = hn::MulAdd(sine, square, hn::Set(d, -1.0F / 6));
+    cosine = hn::MulAdd(cosine, square, hn::Set(d, -1.0F / 2));
+    sine = hn::MulAdd(sine * square, x, x);
+    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F));
+    const auto twice = sine + sine;
+    return { hn::NegMulAdd(twice, sine, hn::Set(d, 1.0F)), twice * cosine };
+}
+
+/// Calls step(d, i) over `count` items: whole vectors, then the rest one lane at a time.
+template <class Step>
+HWY_INLINE void for_each_vector(size_t count, Step step)
+{
+    const hn::ScalableTag<float> d;
+    size_t i = 0;
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+        step(d, i);
+    }
+    for (; i < count; i++) {
+        step(hn::CappedTag<float, 1>(), i);
+    }
+}
+
+} // namespace gr::imrelay::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

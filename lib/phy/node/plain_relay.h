@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/node/echo_guard.h"
+#include "phy/node/node.h"
+#include "phy/node/relay_gain.h"
+
+namespace gr::imrelay::phy {
+
+/// Amplifies and forwards: repeats the samples of each frame in the next slot, less its
+/// own DC offset. It corrects no carrier offset, so the frame keeps its source's carrier.
+/// The port "frames" tells of each frame that it forwards.
+class plain_relay : public node
+{
+public:
+    plain_relay(const link_profile::sptr& shared, const gain_rule& rule);
+
+    facts counters() const override;
+
+private:
+    struct held_frame {
+        sample_time start;
+        sample_time end;
+        cf32 dc;
+        facts about;
+    };
+
+    void on_frame(const found_frame& frame, size_t symbols) override;
+    void forward(held_frame& frame);
+
+    relay_gain d_gain;
+    echo_guard d_echoes;
+    std::shared_ptr<held_frame> d_latest;
+    std::vector<cf32> d_burst;
+    std::int64_t d_frames = 0;
+    std::int64_t d_echo_count = 0;
+};
+
+} // namespace gr::imrelay::phy

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/imrelay/phy/processor.h>
+
+#include "phy/sync/lock.h"
+
+namespace gr::imrelay::phy {
+
+/// The message outputs that publish_views() needs, after those of an inbox.
+inline std::vector<std::string> destination_ports()
+{
+    return { "out", "frames", "subcarriers", "activity", "channel" };
+}
+
+/// Publishes what a display shows of one frame, if anyone listens:
+///  - "subcarriers": the equalised data subcarriers of up to 64 symbols, symbol by
+///  symbol;
+///  - "activity": their energies;
+///  - "channel": |channel|² in dB on the used subcarriers.
+/// \param channel A row of a grid, with payload = channel · x + noise.
+void publish_views(processor& owner,
+                   const ofdm_layout& layout,
+                   const grid& payload,
+                   span<const cf32> channel);
+
+} // namespace gr::imrelay::phy

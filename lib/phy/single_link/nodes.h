@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/imrelay/phy/processor.h>
+
+#include "phy/node/periodic_source.h"
+#include "phy/single_link/profile.h"
+#include "phy/traffic/inbox.h"
+
+namespace gr::imrelay::phy::single_link {
+
+/// The source. It takes PDUs on "in", and a subcarrier mask on "mask".
+///
+/// With `feedback` it has an input and asks for the mask over the air: each period then
+/// has a probe, the destination's answer and the packets, one after another on every hop.
+std::shared_ptr<periodic_source>
+make_source(const profile::sptr& link, sending packets, size_t gap, bool feedback);
+
+/// The destination. Besides an inbox's ports it has, for each frame, "subcarriers" (the
+/// first equalised data subcarriers), "activity" (their energy, by subcarrier) and
+/// "channel", and, if the profile has one, the "mask" that it would choose. Its output
+/// stream answers the source's probes.
+processor::sptr make_destination(const profile::sptr& link,
+                                 receiving packets,
+                                 size_t antennas,
+                                 core::combiner rule);
+
+} // namespace gr::imrelay::phy::single_link

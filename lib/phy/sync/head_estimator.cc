@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sync/head_estimator.h"
+
+#include "phy/dsp.h"
+#include "phy/sync/band_weight.h"
+#include "phy/sync/noise_profile.h"
+
+#include <array>
+#include <numeric>
+
+namespace gr::imrelay::phy {
+namespace {
+
+constexpr size_t training_count = frame_format::training_symbols;
+
+constexpr double drift_prior = 60e-6; // standard deviation
+constexpr double largest_drift = 300e-6;
+
+// Searched around the preamble's carrier estimate, in turns a symbol. That estimate's own
+// standard deviation is 0.03 at 0 dB.
+constexpr double header_cfo_step = 0.008;
+constexpr int header_cfo_steps = 13;
+
+// An estimate of DC brings noise of its own, so it is used only if it stands this far
+// above.
+constexpr float dc_significance = 8;
+
+/// Keeps SNRs finite on a noiseless or a dead input.
+float above_floor(float noise, float signal)
+{
+    return std::max({ noise, 1e-7F * signal, 1e-30F });
+}
+
+} // namespace
+
+head_estimator::head_estimator(const frame_format& format)
+    : d_format(format),
+      d_reader(format.layout()),
+      d_smoother(format.layout(), format.layout().used()),
+      d_used(format.layout().fft_size()),
+      d_ones(d_used.size(), 1),
+      d_symbols(training_count + format.header().symbols(), d_used.size()),
+      d_scratch(d_used.size()),
+      d_signature(d_used.size()),
+      d_residual(d_used.size())
+{
+    const ofdm_layout& layout = format.layout();
+    for (size_t s = 0; s < training_count; s++) {
+        d_offsets.push_back(format.training_offset() + s * layout.fft_size());
+    }
+    for (size_t s = 0; s < format.header().symbols(); s++) {
+        d_offsets.push_back(format.header_offset() + s * layout.symbol_length() +
+                            layout.prefix());
+    }
+    d_epoch = std::accumulate(d_offsets.begin(), d_offsets.end(), 0.0) /
+              static_cast<double>(d_offsets.size());
+    for (const size_t offset : d_offsets) {
+        d_spread += std::pow(static_cast<double>(offset) - d_epoch, 2);
+    }
+    for (const size_t column : layout.used()) {
+        d_used[column] = 1;
+    }
+}
+
+span<const cf32> head_estimator::sent(size_t s, const grid& header) const
+{
+    return { s < training_count ? d_format.training().data()
+                                : header.row(s - training_count),
+             d_used.size() };
+}
+
+void head_estimator::observe_header(grid& matched,
+                                    frame_lock& lock,
+                                    const sample_buffer& heard)
+{
+    lock.epoch = static_cast<double>(d_offsets[0] + d_offsets[1]) / 2;
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        d_reader.read(d_symbols.row(s), heard, lock, d_offsets[s]);
+    }
+    multiply_conjugate(row(0), row(0), d_format.training());
+    multiply_conjugate(row(1), row(1), d_format.training());
+    lock.channel.assign(d_used.size(), {});
+    add_scaled(lock.channel, row(0), 0.5F);
+    add_scaled(lock.channel, row(1), 0.5F);
+    add_scaled(row(0), row(1), -1);
+    const auto used = static_cast<float>(d_format.layout().used().size());
+    const float noise =
+        above_floor(energy(row(0)) / (2 * used), energy(lock.channel) / used);
+    d_smoother.smooth(lock.channel, noise / 2);
+
+    std::fill(d_scratch.begin(), d_scratch.end(), cf32{});
+    add_scaled(d_scratch, lock.channel, 1 / noise);
+    for (size_t s = training_count; s < d_offsets.size(); s++) {
+        multiply_conjugate(row(s), row(s), d_scratch);
+    }
+    const double cfo = search_header_cfo(lock.epoch);
+    for (size_t s = training_count; s < d_offsets.size(); s++) {
+        const cf32 undo = unit(-cfo * (static_cast<double>(d_offsets[s]) - lock.epoch));
+        add_scaled({ matched.row(s - training_count), d_used.size() }, row(s), undo);
+    }
+    lock.cfo += cfo;
+}
+
+/// The header is BPSK throughout, so its squares turn at twice the carrier offset that is
+/// left, whatever its bits. A search cannot slip, as a loop would at a low SNR.
+double head_estimator::search_header_cfo(double epoch)
+{
+    const double step =
+        header_cfo_step / static_cast<double>(d_format.layout().symbol_length());
+    std::array<float, 2 * header_cfo_steps + 1> fits{};
+    for (size_t s = training_count; s < d_offsets.size(); s++) {
+        multiply_conjugate(d_scratch, d_used, row(s));
+        const cf32 squares = correlate(row(s), d_scratch);
+        const cf32 turn = unit(2 * step * (static_cast<double>(d_offsets[s]) - epoch));
+        cf32 above = squares;
+        cf32 below = squares;
+        for (int i = 0; i <= header_cfo_steps;
+             i++, above *= std::conj(turn), below *= turn) {
+            fits[header_cfo_steps + i] += above.real();
+            fits[header_cfo_steps - i] += i ? below.real() : 0;
+        }
+    }
+    const auto best = std::max_element(fits.begin(), fits.end()) - fits.begin();
+    return step * static_cast<double>(best - header_cfo_steps);
+}
+
+void head_estimator::refine(frame_lock& lock,
+                            const sample_buffer& heard,
+                            const grid& header)
+{
+    lock.epoch = d_epoch;
+    // Errors in the carrier and in DC leak between subcarriers, which only reading the
+    // windows again can undo.
+    read_known(lock, heard, header);
+    average(lock);
+    fit_noise(lock);
+    fit_offsets(lock);
+    fit_noise(lock);
+    fit_dc(lock, header);
+
+    read_known(lock, heard, header);
+    average(lock);
+    fit_offsets(lock);
+    fit_noise(lock);
+
+    const ofdm_layout& layout = d_format.layout();
+    const auto count = static_cast<float>(d_offsets.size());
+    const auto used = static_cast<float>(layout.used().size());
+    const float signal = std::max(energy(lock.channel) / used - d_noise / count, 0.0F);
+    lock.snr = signal / d_noise * used / static_cast<float>(layout.fft_size());
+    d_smoother.smooth(lock.channel, d_noise / count);
+    profile_noise(lock.noise, d_residual, layout.used(), d_noise, d_offsets.size() - 1);
+}
+
+/// Leaves each known symbol's estimate of the channel in d_symbols.
+void head_estimator::read_known(const frame_lock& lock,
+                                const sample_buffer& heard,
+                                const grid& header)
+{
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        d_reader.read(d_symbols.row(s), heard, lock, d_offsets[s]);
+        multiply_conjugate(row(s), row(s), sent(s, header));
+        if (lock.drift != 0) {
+            const double elapsed = static_cast<double>(d_offsets[s]) - d_epoch;
+            d_reader.align(d_symbols.row(s), 0, lock.drift * elapsed);
+        }
+    }
+}
+
+void head_estimator::average(frame_lock& lock)
+{
+    std::fill(lock.channel.begin(), lock.channel.end(), cf32{});
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        add_scaled(lock.channel, row(s), 1 / static_cast<float>(d_offsets.size()));
+    }
+}
+
+/// Fits a carrier offset and a drift to the way that the estimates turn from symbol to
+/// symbol, takes both out of them, and leaves their mean in the lock.
+void head_estimator::fit_offsets(frame_lock& lock)
+{
+    const ofdm_layout& layout = d_format.layout();
+    std::fill(d_scratch.begin(), d_scratch.end(), cf32{});
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        add_scaled(d_scratch,
+                   row(s),
+                   static_cast<float>(static_cast<double>(d_offsets[s]) - d_epoch));
+    }
+    const band_weight band = weigh(
+        layout, layout.used(), [&](size_t c) { return std::norm(lock.channel[c]); });
+    if (band.total <= 0) {
+        lock.cfo_variance = lock.drift_variance = 0;
+        return;
+    }
+    multiply_conjugate(d_scratch, d_scratch, lock.channel);
+    const phase_error trend = measure_phase(d_scratch, layout.frequencies(), 0, 0);
+
+    // Least squares in radians a sample, and in radians a sample and subcarrier.
+    const double to_slope = -radians_per_turn / static_cast<double>(layout.fft_size());
+    const double noise = d_noise;
+    const double heard = 2 * d_spread * band.spread / noise;
+    const double assumed = 1 / std::pow(drift_prior * to_slope, 2);
+    const double sloped = 2 * (trend.sloped - band.centre * trend.common) / noise;
+    const double slope = (sloped - assumed * lock.drift * to_slope) / (heard + assumed);
+    const double rate = trend.common / (d_spread * band.total) - band.centre * slope;
+
+    const double drift =
+        std::clamp(lock.drift + slope / to_slope, -largest_drift, largest_drift);
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        const double elapsed = static_cast<double>(d_offsets[s]) - d_epoch;
+        d_reader.align(d_symbols.row(s),
+                       rate / radians_per_turn * elapsed,
+                       (drift - lock.drift) * elapsed);
+    }
+    average(lock);
+    lock.cfo += rate / radians_per_turn;
+    lock.drift = drift;
+    lock.cfo_variance =
+        noise / (2 * d_spread * band.total) / std::pow(radians_per_turn, 2);
+    lock.drift_variance = 1 / (heard + assumed) / std::pow(to_slope, 2);
+}
+
+void head_estimator::fit_noise(frame_lock& lock)
+{
+    std::fill(d_residual.begin(), d_residual.end(), 0.0F);
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        add_distance(d_residual, row(s), lock.channel);
+    }
+    const auto used = static_cast<float>(d_format.layout().used().size());
+    const float total = std::accumulate(d_residual.begin(), d_residual.end(), 0.0F);
+    d_noise = above_floor(total / used / static_cast<float>(d_offsets.size() - 1),
+                          energy(lock.channel) / used);
+}
+
+/// Looks in the residuals for what is left of DC, whose shape across the band is known.
+void head_estimator::fit_dc(frame_lock& lock, const grid& header)
+{
+    d_reader.transform(d_signature.data(), d_ones.data(), 0, lock.cfo, {});
+    const float whole = energy(d_signature);
+    multiply_conjugate(d_signature, d_signature, d_used);
+    const float visible = energy(d_signature);
+    if (visible < 0.05F * whole) {
+        return; // DC falls on the empty subcarrier, where its error does no harm
+    }
+    cf32 fit;
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        add_scaled(row(s), lock.channel, -1);
+        multiply_conjugate(d_scratch, d_signature, sent(s, header));
+        fit += correlate(row(s), d_scratch) *
+               unit(lock.cfo * (static_cast<double>(d_offsets[s]) - d_epoch));
+    }
+    // The mean has absorbed one symbol's worth.
+    const float information = visible * static_cast<float>(d_offsets.size() - 1);
+    lock.dc += fit / information;
+    if (std::norm(lock.dc) * information < dc_significance * d_noise) {
+        lock.dc = {};
+    }
+}
+
+void head_estimator::observe_extension(grid& matched,
+                                       const frame_lock& lock,
+                                       const sample_buffer& heard)
+{
+    const ofdm_layout& layout = d_format.layout();
+    for (size_t s = 0; s < matched.rows(); s++) {
+        const size_t offset =
+            d_format.extension_offset() + s * layout.symbol_length() + layout.prefix();
+        d_reader.read(d_scratch.data(), heard, lock, offset);
+        d_reader.align(
+            d_scratch.data(), 0, lock.drift * (static_cast<double>(offset) - d_epoch));
+        for (const size_t c : layout.data()) {
+            matched(s, c) += d_scratch[c] * std::conj(lock.channel[c]) / lock.noise[c];
+        }
+    }
+}
+
+} // namespace gr::imrelay::phy

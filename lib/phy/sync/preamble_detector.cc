@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sync/preamble_detector.h"
+
+#include "phy/dsp.h"
+
+namespace gr::imrelay::phy {
+namespace {
+
+// A preamble scores (snr / (1 + snr))², which is this at -6 dB.
+constexpr float least_score = 0.04F;
+constexpr size_t most_starts = 512; // in one pass, which then stays in the L1 cache
+
+} // namespace
+
+preamble_detector::preamble_detector(const frame_format& format, size_t antennas)
+    : d_hop(format.segment_length() / preamble_metric::segment_hops),
+      d_threshold(least_score * std::sqrt(static_cast<float>(antennas))),
+      d_metrics(antennas, preamble_metric(d_hop)),
+      d_next(-samples(
+          format.segment_length())) // the stream may lack a frame's first samples
+{
+    d_peak.cfo.resize(antennas);
+}
+
+void preamble_detector::scan(std::deque<preamble_candidate>& found,
+                             const std::vector<sample_buffer>& heard)
+{
+    constexpr size_t extra_hops = preamble_metric::preamble_hops - 1;
+    for (;;) {
+        const size_t hops = static_cast<size_t>(heard.front().end() - d_next) / d_hop;
+        if (hops <= extra_hops) {
+            return;
+        }
+        const size_t starts = std::min(hops - extra_hops, most_starts);
+        for (size_t a = 0; a < heard.size(); a++) {
+            d_metrics[a].scan(heard[a].view(d_next, (starts + extra_hops) * d_hop),
+                              starts);
+        }
+        pick_peaks(found, starts);
+    }
+}
+
+void preamble_detector::pick_peaks(std::deque<preamble_candidate>& found, size_t starts)
+{
+    const sample_time patience = samples(preamble_metric::half_hops * d_hop);
+    const auto segment = static_cast<double>(preamble_metric::segment_hops * d_hop);
+    for (size_t i = 0; i < starts; i++, d_next += samples(d_hop)) {
+        float score = 0;
+        for (const preamble_metric& metric : d_metrics) {
+            score += metric.score(i);
+        }
+        if (score > std::max(d_threshold, d_peak_score)) {
+            d_peak_score = score;
+            d_peak.start = d_next;
+            for (size_t a = 0; a < d_metrics.size(); a++) {
+                d_peak.cfo[a] =
+                    std::arg(d_metrics[a].turn(i)) / radians_per_turn / segment;
+            }
+        } else if (d_peak_score > 0 && d_next >= d_peak.start + patience) {
+            found.push_back(d_peak);
+            d_peak_score = 0;
+        }
+    }
+}
+
+} // namespace gr::imrelay::phy

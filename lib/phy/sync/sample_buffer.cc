@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sync/sample_buffer.h"
+
+#include "phy/dsp.h"
+
+namespace gr::imrelay::phy {
+
+sample_buffer::sample_buffer(size_t history)
+    : d_items(history), d_filled(history), d_origin(-samples(history)), d_begin(d_origin)
+{}
+
+size_t sample_buffer::append(span<const cf32> heard)
+{
+    if (d_filled + heard.size() > d_items.size()) {
+        const auto released = static_cast<size_t>(d_begin - d_origin);
+        if (released) {
+            std::copy(
+                d_items.data() + released, d_items.data() + d_filled, d_items.data());
+        }
+        d_origin = d_begin;
+        d_filled -= released;
+        // With as much room again, each sample is moved less than once.
+        d_items.resize(std::max(d_items.size(), 2 * (d_filled + heard.size())));
+    }
+    const size_t bad = copy_usable({ d_items.data() + d_filled, heard.size() }, heard);
+    d_filled += heard.size();
+    return bad;
+}
+
+void sample_buffer::release(sample_time time)
+{
+    d_begin = std::clamp(time, d_begin, end());
+}
+
+} // namespace gr::imrelay::phy

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/sync/line_smoother.h"
+#include "phy/sync/lock.h"
+
+namespace gr::imrelay::phy {
+
+/// Reads a run of OFDM symbols, following the sender's phase and clock on its pilots.
+/// Both are smoothed over the whole run, and the windows move as the clocks drift apart.
+class symbol_tracker
+{
+public:
+    /// Follows all the pilots.
+    explicit symbol_tracker(const ofdm_layout& layout);
+
+    /// Follows some, for senders that share a band. \param pilots Indices into pilots().
+    symbol_tracker(const ofdm_layout& layout, std::vector<size_t> pilots);
+
+    /// Fills `out` with `count` symbols in which y = lock.channel · x + noise.
+    /// \param offset Of the first symbol's prefix in the frame. Its pilots are symbol
+    /// 0's. \param limit  No sample from this time on is used; symbols that need one are
+    /// zero. \returns The limit that would have let the first such symbol be read, else
+    /// 0.
+    sample_time read(grid& out,
+                     const sample_buffer& heard,
+                     const frame_lock& lock,
+                     size_t offset,
+                     size_t count,
+                     sample_time limit);
+
+    /// As in frame_lock, but measured over the symbols last read.
+    double cfo() const { return d_cfo; }
+    double drift() const { return d_drift; }
+
+private:
+    void start(const frame_lock& lock, size_t offset);
+    void measure(const cf32* symbol, size_t number, sample_time shift);
+
+    const ofdm_layout& d_layout;
+    window_reader d_reader;
+    std::vector<size_t> d_pilots;
+    std::vector<size_t> d_columns;
+
+    // Padded to whole SIMD vectors.
+    std::vector<cf32> d_weights;   ///< conj(channel) / noise
+    std::vector<float> d_position; ///< frequency from d_centre
+    std::vector<cf32> d_matched;
+
+    double d_centre = 0;
+    double d_phase_information = 0;
+    double d_delay_information = 0;
+    line_smoother d_phase; ///< turns, at d_centre
+    line_smoother d_delay; ///< samples
+    std::vector<sample_time> d_shifts;
+    double d_cfo = 0;
+    double d_drift = 0;
+};
+
+} // namespace gr::imrelay::phy

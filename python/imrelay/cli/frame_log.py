@@ -1,0 +1,32 @@
+"""--frames: a CSV row for each frame, written as it arrives."""
+
+import contextlib
+import csv
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+COLUMNS = ("sample", "sequence", "bytes", "crc_ok", "snr_db", "cfo", "ppm", "bit_errors")
+
+
+@contextlib.contextmanager
+def frame_log(path: Path | None, node: Any) -> Iterator[None]:
+    """Log what `node` publishes on "frames". A scheme's own columns follow the usual ones."""
+    if path is None:
+        yield
+        return
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        columns: list[str] = []
+
+        def add(facts: Mapping[str, object], _: object) -> None:
+            if not columns:
+                columns.extend(dict.fromkeys([*COLUMNS, *facts]))
+                writer.writerow(columns)
+            cells = (facts.get(column, "") for column in columns)
+            writer.writerow(f"{cell:.6g}" if isinstance(cell, float) else cell for cell in cells)
+
+        node.listen("frames", add)
+        yield
+        if not columns:
+            writer.writerow(COLUMNS)

@@ -1,0 +1,105 @@
+"""`imrelay link`."""
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from ..nodes.blocks import ANTENNAS
+from ..nodes.link import Flow, Link
+from ..nodes.network import network_of
+from ..nodes.profile import Profile
+from ..nodes.runner import TimeLimits
+from ..schemes import Scheme
+from ..schemes.channel import Channel
+from ..schemes.parameters import ON_AIR, Parameter, Scope, Settings, param
+from .frame_log import frame_log
+from .scheme_command import SchemeCommand, Section, Values
+from .summary import conclude, reception_line, warn_of_troubles
+from .waveform_flags import FILE, Reporting, Traffic, profile_sections
+
+DEFAULT_PACKETS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver(Settings):
+    antennas: int = param(1, ANTENNAS, "The destination's antennas.", Scope.AIR_NODE)
+
+
+def _flow_parameters(scheme: type[Scheme] | None) -> list[Parameter]:
+    return [
+        Parameter(f"{flow}_{end}", None, FILE, f"As --{end}, for the {flow} file.", Scope.AIR_NODE)
+        for flow in (network_of(scheme).more_flows if scheme else ())
+        for end in ("in", "out")
+    ]
+
+
+def _sections(scheme: type[Scheme] | None) -> list[Section]:
+    own = {each.name for each in scheme.parameters(ON_AIR)} if scheme else set()
+    channel = [each for each in Channel.parameters() if each.name not in own]
+    return [
+        *profile_sections(scheme),
+        Section("What to send", Traffic.parameters() + _flow_parameters(scheme)),
+        Section("The channel", channel + Receiver.parameters()),
+        Section("The run", TimeLimits.parameters() + Reporting.parameters()),
+    ]
+
+
+def _take_flows(scheme: type[Scheme], traffic: Traffic, values: Values) -> dict[str, Flow]:
+    traffic.require(not (traffic.in_ and traffic.packets), "packets", "does not go with --in")
+    traffic.require(bool(traffic.in_ or not traffic.out), "out", "needs --in, the file to send")
+    packets = None if traffic.in_ else traffic.packets or DEFAULT_PACKETS
+    main = Flow(file=traffic.in_, out=traffic.out, packets=packets, repeat=traffic.repeat)
+    files: dict[str, Path | None] = {
+        each.name: each.parse(values.pop(each.name, None)) for each in _flow_parameters(scheme)
+    }
+    flows = {"": main}
+    for name in network_of(scheme).more_flows:
+        file, out = files[f"{name}_in"], files[f"{name}_out"]
+        if out and not file:
+            raise click.UsageError(f"--{name}-out needs --{name}-in")
+        if file or packets:
+            flows[name] = dataclasses.replace(main, file=file, out=out)
+    return flows
+
+
+def _run(scheme: type[Scheme], values: Values) -> int:
+    own = {
+        each.name: values.pop(each.name)
+        for each in scheme.parameters(ON_AIR)
+        if each.name in values
+    }
+    traffic, reporting = Traffic.take(values), Reporting.take(values)
+    limits, channel, receiver = TimeLimits.take(values), Channel.take(values), Receiver.take(values)
+    flows = _take_flows(scheme, traffic, values)
+    profile = Profile(scheme.name, **own, **values)
+    with (
+        Link(profile, channel, flows, seed=traffic.seed, antennas=receiver.antennas) as whole,
+        frame_log(reporting.frames, whole.nodes[whole.topology.flows[""][1]]),
+    ):
+        summary = whole.run(limits)
+
+    for name, counters in summary["nodes"].items():
+        warn_of_troubles(name, counters)
+    lines, shortfalls = [], []
+    for name, delivery in whole.deliveries.items():
+        label = f"{name}: " if name else ""
+        facts = {
+            key.removeprefix(f"{name}_"): value
+            for key, value in summary.items()
+            if key.startswith(name)
+        }
+        lines.append(label + reception_line(facts))
+        shortfalls.append((text := delivery.shortfall()) and label + text)
+    to_stdout = any(str(flow.out) == "-" for flow in flows.values())
+    return conclude(summary, lines, shortfalls, as_json=reporting.json, stdout_taken=to_stdout)
+
+
+link = SchemeCommand(
+    "link",
+    _sections,
+    _run,
+    help="Run every node of a scheme over a simulated channel, in one process. Without --in it "
+    f"sends --packets ({DEFAULT_PACKETS}) of test data.",
+)

@@ -1,0 +1,83 @@
+"""The parts of a single link as GNU Radio blocks, to be rewired.
+
+    bit_source → im_mapper → framer → ... → synchroniser → im_detector → error_meter
+
+Bits are one a byte. Subcarriers are a plain complex stream, subblock after subblock. What was
+heard is three streams: y, h and the noise variance (a float), with y = h·x + noise.
+"""
+
+from typing import Any
+
+from .. import _blocks, _core
+from ..schemes import ParameterError
+from ..schemes.channel import SEED, checked
+from ..schemes.kinds import Choice, Integer
+from ..schemes.single_link import COMBINER
+from .blocks import ANTENNAS
+from .profile import Profile
+from .single_link_network import SingleLinkNetwork
+
+
+def bit_source(*, seed: int = 0, bits: int | None = None) -> Any:
+    """Give the seeded bits that `error_meter` expects: this many, or without end."""
+    count = 0 if bits is None else checked("bits", bits, Integer(1, 2**62))
+    return _blocks.ProcessorBlock(_core.test_bits_piece(checked("seed", seed, SEED), count))
+
+
+def im_mapper(profile: Profile) -> Any:
+    """Map bits to subcarriers of unit mean energy."""
+    return _blocks.ProcessorBlock(_core.mapper_piece(_single_link(profile).waveform))
+
+
+def framer(profile: Profile) -> Any:
+    """Put subcarriers into frames of the profile's full length, on the source's schedule."""
+    return _blocks.ProcessorBlock(_single_link(profile).core.framer(profile.frame.gap))
+
+
+def synchroniser(profile: Profile, *, antennas: int = 1) -> Any:
+    """Find frames, and give y, h and the noise variance for each antenna.
+
+    The tag "frame" marks each frame's first subcarrier, and holds its sequence number.
+    """
+    antennas = checked("antennas", antennas, ANTENNAS)
+    return _blocks.ProcessorBlock(_single_link(profile).core.synchroniser(antennas))
+
+
+def combiner(*, antennas: int = 2, rule: str = "mrc") -> Any:
+    """Merge the y, h and noise of several antennas into one such set."""
+    chosen = getattr(_core.Combiner, checked("rule", rule, COMBINER))
+    antennas = checked("antennas", antennas, ANTENNAS)
+    return _blocks.ProcessorBlock(_core.combiner_piece(antennas, chosen))
+
+
+def relay_gain(*, rule: str = "variable", mean_gain: float = 1.0) -> Any:
+    """Turn y, h and noise into G·y, for a framer to send on.
+
+    G² is 1/(|h|² + noise) on each subcarrier if `variable`, and 1/(mean_gain + noise) if `fixed`.
+    """
+    variable = checked("rule", rule, Choice("fixed", "variable")) == "variable"
+    return _blocks.ProcessorBlock(_core.gain_piece(variable, mean_gain))
+
+
+def im_detector(profile: Profile, *, soft: bool = False) -> Any:
+    """Turn y, h and noise into bits or, if `soft`, into floats ln P(0)/P(1)."""
+    return _blocks.ProcessorBlock(_core.detector_piece(_single_link(profile).waveform, soft))
+
+
+def error_meter(profile: Profile, *, seed: int = 0) -> Any:
+    """Compare bits with those of `bit_source`, and give the error rate after each frame.
+
+    It follows the synchroniser's tags, so a lost frame is counted and does no harm.
+    """
+    network = _single_link(profile)
+    if not network.waveform.fixed_length:
+        rule = "its subblocks vary in length, so the meter cannot tell which bits a frame holds"
+        raise ParameterError("scheme", profile.scheme.name, rule)
+    frame_bits = network.core.longest_symbols * network.core.subblocks * network.waveform.bits
+    return _blocks.ProcessorBlock(_core.meter_piece(checked("seed", seed, SEED), frame_bits))
+
+
+def _single_link(profile: Profile) -> SingleLinkNetwork:
+    if not isinstance(profile.network, SingleLinkNetwork):
+        raise ParameterError("scheme", profile.scheme.name, "has blocks of its own for this")
+    return profile.network
