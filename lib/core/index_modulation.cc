@@ -22,6 +22,34 @@ void subtract_kernel(planes<float>& scores, const planes<float>& idle_scores)
     }
 }
 
+/// Plain OFDM has no pattern to find, so each subcarrier has its own rows of bits.
+void map_plain_kernel(complex_planes& symbols,
+                      const bit_planes& bits,
+                      const constellation& points)
+{
+    for (size_t j = 0; j < symbols.rows(); j++) {
+        for (size_t column = 0; column < bits.columns(); column += lanes) {
+            const auto point = point_of(
+                points, load_bits(bits, j * points.bits(), points.bits(), column));
+            hn::Store(point.re, df, symbols.re.row(j) + column);
+            hn::Store(point.im, df, symbols.im.row(j) + column);
+        }
+    }
+}
+
+void unpack_plain_kernel(bit_planes& bits, const label_planes& labels, size_t label_bits)
+{
+    for (size_t j = 0; j < labels.rows(); j++) {
+        for (size_t column = 0; column < labels.columns(); column += lanes) {
+            store_bits(bits,
+                       j * label_bits,
+                       label_bits,
+                       column,
+                       hn::Load(di, labels.row(j) + column));
+        }
+    }
+}
+
 im_errors count_kernel(const index_modulation& scheme,
                        const pattern_planes& sent_patterns,
                        const label_planes& sent_labels,
@@ -82,6 +110,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::imrelay::core {
 
 HWY_EXPORT(subtract_kernel);
+HWY_EXPORT(map_plain_kernel);
+HWY_EXPORT(unpack_plain_kernel);
 HWY_EXPORT(count_kernel);
 
 struct index_modulation::subblocks {
@@ -169,6 +199,11 @@ void index_modulation::read(subblocks& out, const bit_planes& bits) const
 
 void index_modulation::map(complex_planes& symbols, const bit_planes& bits) const
 {
+    if (is_plain()) {
+        symbols.resize(subcarriers(), bits.columns());
+        HWY_DYNAMIC_DISPATCH(map_plain_kernel)(symbols, bits, d_active);
+        return;
+    }
     auto& sent = scratch<subblocks>();
     read(sent, bits);
     modulate(symbols, sent.patterns, sent.labels, d_active, d_idle);
@@ -210,7 +245,16 @@ void index_modulation::decide(decisions& out,
 
 void index_modulation::detect(bit_planes& bits, const observations& heard) const
 {
-    decide(scratch<decisions>(), bits, heard);
+    auto& found = scratch<decisions>();
+    if (is_plain()) {
+        score_subcarriers(
+            found.scores, found.active_labels, heard, d_active, detector::ml);
+        bits.resize(this->bits(), heard.columns());
+        HWY_DYNAMIC_DISPATCH(unpack_plain_kernel)
+        (bits, found.active_labels, d_active.bits());
+        return;
+    }
+    decide(found, bits, heard);
 }
 
 im_errors index_modulation::detect_and_count(bit_planes& bits,
@@ -233,7 +277,7 @@ im_errors index_modulation::detect_and_count(bit_planes& bits,
 void index_modulation::soft_bits(soft_planes& soft, const observations& heard) const
 {
     const auto& set = d_patterns;
-    if (set.k() == set.n()) {
+    if (is_plain()) {
         soft_labels(soft, heard, d_active);
         return;
     }

@@ -63,6 +63,7 @@ private:
     struct subblocks;
     struct decisions;
 
+    bool is_plain() const { return d_patterns.k() == d_patterns.n(); }
     size_t first_idle_bit() const;
     void read(subblocks& out, const bit_planes& bits) const;
     void score(decisions& out, const observations& heard, detector rule) const;

@@ -292,6 +292,22 @@ def test_equal_sums_go_to_the_lowest_index(n, k, simd_target):
     assert not found[:, -k:].any()
 
 
+@pytest.mark.parametrize(
+    ("n", "k", "table", "message"),
+    [
+        (65, 1, [], "n = 65"),
+        (4, 5, [], "k = 5"),
+        (4, 2, [3, 5, 6], "power of two"),
+        (4, 2, [3, 3], "listed once"),
+        (4, 2, [3, 7], "must set k = 2"),
+        (4, 2, [3, 17], "lowest 4 bits"),
+    ],
+)
+def test_the_core_refuses_impossible_patterns(n, k, table, message):
+    with pytest.raises(ValueError, match=message):
+        _core.PatternSet(n, k, table)
+
+
 def test_worked_example(simd_target):
     assert_allclose(Waveform("ofdm-im").map([1, 0, 0, 1, 1, 1]), [1 - 1j, 0, 0, -1 - 1j], atol=1e-6)
     heard = ([0.3 + 0.1j, 0.9 - 0.7j, 0.6 + 0.1j, -0.8 + 0.5j], [0.2, 1, 1.5, 0.7], 0.5)
