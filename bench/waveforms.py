@@ -25,7 +25,7 @@ def _heard(waveform: Any, subblocks: int) -> tuple[NDArray[np.complex64], NDArra
     return received.astype(np.complex64), channel.astype(np.complex64)
 
 
-def _kernel_rate(method: str, scheme: str = "ofdm-im", **flags: Any) -> float:
+def kernel_rate(method: str, scheme: str = "ofdm-im", **flags: Any) -> float:
     settings: Any = find_scheme(scheme)(**flags)
     waveform = settings.waveform()
     received, channel = _heard(waveform, max(64, 1024 // waveform.subcarriers))
@@ -39,7 +39,7 @@ def _targets() -> Iterator[Figure]:
     before, rates = imrelay.simd_target(), {}
     for target in imrelay.simd_targets():
         _core.force_simd_target(target)
-        rates[target] = _kernel_rate("detect")
+        rates[target] = kernel_rate("detect")
     _core.force_simd_target(before)
     *faster, lowest = rates
     for target in faster:
@@ -65,18 +65,18 @@ def figures() -> Iterator[Figure]:
     yield from _targets()
     yield _numpy_interface()
     for method, title in _METHODS.items():
-        baseline = Baseline("plain OFDM", _kernel_rate(method, "ofdm"))
+        baseline = Baseline("plain OFDM", kernel_rate(method, "ofdm"))
         for n in (4, 8, 16, 32, 64):
-            rate = _kernel_rate(method, n=n, k=n // 2)
+            rate = kernel_rate(method, n=n, k=n // 2)
             yield Figure(f"({n},{n // 2}) QPSK, {title}", rate, _UNIT, baseline)
             baseline = Baseline(f"({n},{n // 2})", rate)
 
-    ml = Baseline("(4,2) QPSK, ML", _kernel_rate("detect"))
+    ml = Baseline("(4,2) QPSK, ML", kernel_rate("detect"))
     for detector in ("greedy", "llr"):
-        rate = _kernel_rate("detect", detector=detector)
+        rate = kernel_rate("detect", detector=detector)
         yield Figure(f"(4,2) QPSK, {detector}", rate, _UNIT, ml)
-    yield Figure("(4,2) 64-QAM, ML", _kernel_rate("detect", mod="64qam"), _UNIT, ml)
-    yield Figure("(4,2) QPSK dual mode, ML", _kernel_rate("detect", "dm-ofdm-im"), _UNIT, ml)
+    yield Figure("(4,2) 64-QAM, ML", kernel_rate("detect", mod="64qam"), _UNIT, ml)
+    yield Figure("(4,2) QPSK dual mode, ML", kernel_rate("detect", "dm-ofdm-im"), _UNIT, ml)
     words = np.random.default_rng(1).normal(size=(64, 4))
-    rate = _kernel_rate("detect", "custom", codebook=words)
+    rate = kernel_rate("detect", "custom", codebook=words)
     yield Figure("custom, 64 words of 4 subcarriers, ML", rate, _UNIT, ml)

@@ -4,6 +4,7 @@
 #include "core/combinations.h"
 #include "core/require.h"
 
+#include <array>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -15,44 +16,57 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::core::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Adds the pairs of every x with the x' from `first` to `end`, which stay in the cache.
-void add_pairs(pair_sums& sums,
-               const planes<double>& re,
-               const planes<double>& im,
+/// A lane is a codeword x, and meets every x' in turn.
+void sum_pairs(pair_sums& sums,
+               const complex_planes& codewords,
                const planes<subset>& patterns,
-               size_t first,
-               size_t end)
+               double scale)
 {
     const hn::ScalableTag<double> d;
+    const hn::Rebind<float, decltype(d)> narrow;
     const hn::RebindToUnsigned<decltype(d)> du;
     const hn::RebindToSigned<decltype(d)> ds;
+    const size_t n = codewords.rows();
+    const size_t count = codewords.columns();
+    const double root = std::sqrt(scale);
+    std::vector<std::complex<double>> others(count * n);
+    for (size_t i = 0; i < others.size(); i++) {
+        others[i] = std::complex<double>(codewords.get(i % n, i / n)) * root;
+    }
     const auto one = hn::Set(d, 1.0);
-    for (size_t x = 0; x < re.columns(); x++) {
+    std::array<hn::Vec<decltype(d)>, max_subset_size> re;
+    std::array<hn::Vec<decltype(d)>, max_subset_size> im;
+    for (size_t x = 0; x < count; x += hn::Lanes(d)) {
+        const auto load = [&](const float* values) HWY_ATTR {
+            return hn::PromoteTo(d, hn::Load(narrow, values + x)) * hn::Set(d, root);
+        };
+        for (size_t a = 0; a < n; a++) {
+            re[a] = load(codewords.re.row(a));
+            im[a] = load(codewords.im.row(a));
+        }
+        const auto number = hn::Iota(du, x);
+        const auto pattern = hn::Load(du, &patterns(0, x));
         auto all = hn::Zero(d);
         auto bit_errors = all;
         auto other_patterns = all;
-        auto number = hn::Iota(du, first);
-        for (size_t other = first; other < end; other += hn::Lanes(d)) {
+        for (size_t other = 0; other < count; other++) {
             auto product = one;
-            for (size_t a = 0; a < re.rows(); a++) {
-                const auto i = hn::Load(d, &re(a, other)) - hn::Set(d, re(a, x));
-                const auto q = hn::Load(d, &im(a, other)) - hn::Set(d, im(a, x));
+            for (size_t a = 0; a < n; a++) {
+                const auto i = re[a] - hn::Set(d, others[other * n + a].real());
+                const auto q = im[a] - hn::Set(d, others[other * n + a].imag());
                 product *= hn::MulAdd(i, i, hn::MulAdd(q, q, one));
             }
-            const auto flipped = hn::PopulationCount(hn::Xor(number, hn::Set(du, x)));
+            const auto flipped = hn::PopulationCount(hn::Xor(number, hn::Set(du, other)));
             const auto distance = hn::ConvertTo(d, hn::BitCast(ds, flipped));
-            const auto counted = hn::And(hn::FirstN(d, end - other), distance >= one);
-            const auto term = hn::IfThenElseZero(counted, one / product);
-            const auto same =
-                hn::Load(du, &patterns(0, other)) == hn::Set(du, patterns(0, x));
+            const auto term = hn::IfThenElseZero(distance >= one, one / product);
+            const auto same = pattern == hn::Set(du, patterns(0, other));
             all += term;
             bit_errors = hn::MulAdd(term, distance, bit_errors);
             other_patterns += hn::IfThenZeroElse(hn::RebindMask(d, same), term);
-            number += hn::Set(du, hn::Lanes(d));
         }
-        sums.all[x] += hn::GetLane(hn::SumOfLanes(d, all));
-        sums.bit_errors[x] += hn::GetLane(hn::SumOfLanes(d, bit_errors));
-        sums.other_patterns[x] += hn::GetLane(hn::SumOfLanes(d, other_patterns));
+        hn::StoreU(all, d, &sums.all[x]);
+        hn::StoreU(bit_errors, d, &sums.bit_errors[x]);
+        hn::StoreU(other_patterns, d, &sums.other_patterns[x]);
     }
 }
 
@@ -62,29 +76,24 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::imrelay::core {
 
-HWY_EXPORT(add_pairs);
+HWY_EXPORT(sum_pairs);
 
 pair_sums sum_over_pairs(const complex_planes& codewords, double scale)
 {
     const size_t n = codewords.rows();
     const size_t count = codewords.columns();
     require(n <= max_subset_size, "n", n, "must be at most ", max_subset_size);
-    planes<double> re(n, count);
-    planes<double> im(n, count);
     planes<subset> patterns(1, count);
     for (size_t a = 0; a < n; a++) {
         for (size_t x = 0; x < count; x++) {
-            re(a, x) = codewords.re(a, x) * std::sqrt(scale);
-            im(a, x) = codewords.im(a, x) * std::sqrt(scale);
             patterns(0, x) |= codewords.get(a, x) == cf32{} ? 0 : only(a);
         }
     }
-    const std::vector<double> zeros(count);
-    pair_sums sums{ zeros, zeros, zeros };
-    constexpr size_t tile = 512;
-    for (size_t first = 0; first < count; first += tile) {
-        const size_t end = std::min(first + tile, count);
-        HWY_DYNAMIC_DISPATCH(add_pairs)(sums, re, im, patterns, first, end);
+    const std::vector<double> padded(patterns.stride());
+    pair_sums sums{ padded, padded, padded };
+    HWY_DYNAMIC_DISPATCH(sum_pairs)(sums, codewords, patterns, scale);
+    for (auto* each : { &sums.all, &sums.bit_errors, &sums.other_patterns }) {
+        each->resize(count);
     }
     return sums;
 }

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio.imrelay import Waveform, _core
 from gnuradio.imrelay.schemes import find_scheme
+from gnuradio.imrelay.schemes.constellations import NAMES, PAM_NAMES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -185,6 +186,22 @@ def test_any_window_of_any_list_is_searched_exactly(data):
     y, h = noisy(rng, rng.choice(book.entries, 30) * book.scale, 0.2)
     nearest = likelihoods(book.codewords, y, h, 0.2).argmax(axis=1)
     np.testing.assert_array_equal(waveform.detect(y, h), every[nearest])
+
+
+@settings(max_examples=60)
+@given(st.data())
+def test_ranking_undoes_unranking_at_any_size(data):
+    name = data.draw(st.sampled_from(["jm-snm", "jm-iq-snm"]))
+    names = st.sampled_from(NAMES if name == "jm-snm" else PAM_NAMES)
+    n = data.draw(st.integers(1, 64))
+    mod = data.draw(st.lists(names, min_size=1, max_size=min(n, 4 if name == "jm-snm" else 3)))
+    spare = build((name, n, len(mod), mod, "last"))[0].offset
+    scheme, waveform = build((name, n, len(mod), mod, data.draw(st.integers(0, spare))))
+    u = data.draw(st.integers(0, 2**waveform.bits - 1))
+    x = waveform.map(bits_of(u, waveform.bits))
+    expected = oracle.unrank_joint(scheme, scheme.offset + u)
+    np.testing.assert_allclose(x * math.sqrt(scheme.mean_count / n), expected, atol=1e-5)
+    assert number(waveform.detect(x)) == u
 
 
 @pytest.mark.parametrize("case", LARGE, ids=name_of)

@@ -12,7 +12,7 @@ from ..schemes.metrics import ClosedForm
 from . import jm_snm
 from .forms import Forms, Need, is_direct, multiplications, provided
 
-# A term is one subcarrier of one pair of codewords. The most take about a second.
+# A term is one subcarrier of one pair of codewords. The longest sums take seconds at each SNR.
 MAX_PAIR_TERMS = 2**33
 MAX_PLOTTED_PAIR_TERMS = 2**28
 MAX_SNM_TERMS = 2**22
