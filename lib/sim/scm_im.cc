@@ -1,0 +1,359 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/scm_im.h"
+
+#include "core/require.h"
+#include "core/scm/symbols.h"
+
+#include <cmath>
+
+namespace gr::imrelay::sim {
+namespace {
+
+using namespace core::scm;
+using core::complex_planes;
+using core::label_planes;
+using core::planes;
+
+/// Below this, single precision hears no noise anyway.
+constexpr double least_noise = 1e-13;
+
+template <class T>
+size_t area(const planes<T>& batch)
+{
+    return batch.rows() * batch.stride();
+}
+
+/// Some blocks on their way. Noise is circular, so the channels' phases change no
+/// decision and only their powers are drawn; and the noises of all hops are drawn as one.
+class experiment
+{
+public:
+    experiment(const scheme& rules,
+               const scm_path& path,
+               double snr,
+               core::random_stream& random)
+        : d_rules(rules), d_path(path), d_random(random)
+    {
+        const double noise = std::max(1 / snr, least_noise);
+        const auto symbols = static_cast<double>(rules.code ? rules.code->symbols() : 0);
+        const double shared =
+            noise * (1 + symbols / static_cast<double>(rules.block_size()));
+        const double first = path.source_pays ? shared : noise;
+        d_first_noise = static_cast<float>(first);
+        d_later_noise = static_cast<float>(shared);
+        d_gain = static_cast<float>(squared_gain(rules.gain, first));
+    }
+
+    void run(counts& total, size_t blocks)
+    {
+        draw_cascade(blocks);
+        load();
+        transmit();
+        receive();
+        learn_order();
+        count(total);
+    }
+
+private:
+    bool has_modes() const { return d_rules.signal == signalling::index; }
+
+    void draw_hop(planes<float>& power, size_t blocks, size_t antennas)
+    {
+        power.resize(d_rules.n(), blocks);
+        d_random.exponential(power);
+        d_spare.resize(d_rules.n(), blocks);
+        for (size_t a = 1; a < antennas; a++) {
+            d_random.exponential(d_spare);
+            for (size_t i = 0; i < area(power); i++) {
+                power.row(0)[i] += d_spare.row(0)[i];
+            }
+        }
+    }
+
+    void follow(planes<float>& values, const index_planes& order)
+    {
+        reorder(d_spare, values, order);
+        std::swap(values, d_spare);
+    }
+
+    /// Leaves each slot's chunk, power gain and noise as the destination has them.
+    void draw_cascade(size_t blocks)
+    {
+        draw_hop(d_power, blocks, 1);
+        d_relayed.resize(d_rules.n(), blocks);
+        d_relayed.fill(d_first_noise);
+        d_added.resize(d_rules.n(), blocks);
+        d_added.fill(0);
+        for (size_t hop = 2; hop <= d_path.hops; hop++) {
+            draw_hop(d_hop, blocks, hop == d_path.hops ? d_path.antennas : 1);
+            d_rules.choose_order(d_step, d_power, d_hop);
+            follow(d_power, d_step);
+            if (hop == 2) {
+                std::swap(d_order, d_step);
+            } else {
+                follow(d_relayed, d_step);
+                follow(d_added, d_step);
+                reorder(d_found, d_order, d_step);
+                std::swap(d_order, d_found);
+            }
+            const float gain = d_gain;
+            const float noise = d_later_noise;
+            for (size_t i = 0; i < area(d_hop); i++) {
+                const float through = gain * d_hop.row(0)[i];
+                d_power.row(0)[i] *= through;
+                d_relayed.row(0)[i] *= through;
+                d_added.row(0)[i] = d_added.row(0)[i] * through + noise;
+            }
+        }
+    }
+
+    void load()
+    {
+        if (!d_rules.set.is_adaptive()) {
+            natural_loading(d_loading, d_rules.set, d_order.columns());
+            return;
+        }
+        for (size_t i = 0; i < area(d_hop); i++) {
+            d_hop.row(0)[i] =
+                d_power.row(0)[i] / (d_relayed.row(0)[i] + d_added.row(0)[i]);
+        }
+        load_chunks(d_loading, d_rules.set, d_hop, d_order);
+    }
+
+    void transmit()
+    {
+        d_labels.resize(d_rules.block_size(), d_order.columns());
+        d_random.words(
+            { reinterpret_cast<std::uint32_t*>(d_labels.row(0)), area(d_labels) });
+        modulate(d_received, d_labels, d_rules.set, d_loading);
+        reorder(d_symbols, d_received, d_order);
+        if (has_modes()) {
+            apply_modes(d_symbols, d_rules.set, d_order, nullptr);
+        }
+    }
+
+    void receive()
+    {
+        const size_t blocks = d_order.columns();
+        d_channel.resize(d_rules.block_size(), blocks);
+        d_noise.resize(d_rules.block_size(), blocks);
+        d_deviation.resize(1, blocks);
+        d_random.gaussian(d_received);
+        // Offset modes scale the first relay's noise, which the detectors ignore.
+        const float scale = has_modes() ? std::norm(d_rules.set.factor(0)) : 1;
+        for (size_t k = 0; k < d_rules.n(); k++) {
+            const size_t first = k * d_rules.chunk;
+            const float* const relayed = d_relayed.row(k);
+            const float* const added = d_added.row(k);
+            float* const gain = d_channel.re.row(first);
+            float* const deviation = d_deviation.row(0);
+            for (size_t i = 0; i < blocks; i++) {
+                gain[i] = std::sqrt(d_power(k, i));
+                deviation[i] = std::sqrt(scale * relayed[i] + added[i]);
+            }
+            std::transform(
+                relayed, relayed + blocks, added, d_noise.row(first), std::plus());
+            for (size_t row = first; row < first + d_rules.chunk; row++) {
+                pass(d_received.re.row(row),
+                     d_symbols.re.row(row),
+                     gain,
+                     deviation,
+                     blocks);
+                pass(d_received.im.row(row),
+                     d_symbols.im.row(row),
+                     gain,
+                     deviation,
+                     blocks);
+            }
+            estimate_cascade(first);
+        }
+        core::observe(d_heard, d_received, d_channel, d_noise);
+    }
+
+    /// y ← gain · x + deviation · y
+    static void pass(
+        float* y, const float* x, const float* gain, const float* deviation, size_t count)
+    {
+        for (size_t i = 0; i < count; i++) {
+            y[i] = gain[i] * x[i] + deviation[i] * y[i];
+        }
+    }
+
+    /// Gives a slot's rows what the destination takes its first row's channel to be.
+    void estimate_cascade(size_t first)
+    {
+        const size_t blocks = d_order.columns();
+        std::fill_n(d_channel.im.row(first), blocks, 0.0F);
+        if (d_path.chunk_pilots) {
+            d_error.resize(1, blocks);
+            d_random.gaussian(d_error, 1 / static_cast<float>(d_path.chunk_pilots));
+            for (size_t i = 0; i < blocks; i++) {
+                const cf32 error = std::sqrt(d_noise(first, i)) * d_error.get(0, i);
+                d_channel.set(first, i, d_channel.get(first, i) + error);
+            }
+        }
+        for (size_t row = first + 1; row < first + d_rules.chunk; row++) {
+            for (planes<float>* each : { &d_channel.re, &d_channel.im, &d_noise }) {
+                std::copy_n(each->row(first), blocks, each->row(row));
+            }
+        }
+    }
+
+    void learn_order()
+    {
+        if (has_modes()) {
+            score_modes(d_costs,
+                        d_heard,
+                        d_noise,
+                        d_rules.n(),
+                        d_rules.set,
+                        d_loading,
+                        d_rules.search);
+            find_order(d_found, d_costs, d_rules.search);
+            remove_modes(d_heard, d_rules.set, d_found);
+        } else {
+            d_found = d_order;
+            if (d_rules.code) {
+                signal_order(*d_rules.code);
+            }
+        }
+    }
+
+    /// Each symbol crosses the second hop alone, on a channel of its own.
+    void signal_order(const order_code& code)
+    {
+        const size_t blocks = d_order.columns();
+        code.encode(d_signalled, d_order);
+        d_signal.resize(code.symbols(), blocks);
+        d_random.exponential(d_signal.snr, 1 / d_later_noise);
+        d_random.gaussian(d_signal.matched);
+        for (size_t s = 0; s < code.symbols(); s++) {
+            for (size_t i = 0; i < blocks; i++) {
+                const float snr = d_signal.snr(s, i);
+                d_signal.matched.set(s,
+                                     i,
+                                     snr * code.points()[d_signalled(s, i)] +
+                                         std::sqrt(snr) * d_signal.matched.get(s, i));
+            }
+        }
+        core::score_subcarriers(
+            d_spare, d_step, d_signal, code.points(), core::detector::ml);
+        mark_differences(d_step, d_signalled);
+        for (size_t i = 0; i < blocks; i++) {
+            if (d_differs[i]) {
+                code.decode(d_found, d_step, i);
+            }
+        }
+    }
+
+    void mark_differences(const index_planes& a, const index_planes& b)
+    {
+        const size_t blocks = a.columns();
+        d_differs.assign(blocks, 0);
+        for (size_t row = 0; row < a.rows(); row++) {
+            for (size_t i = 0; i < blocks; i++) {
+                d_differs[i] |= a(row, i) ^ b(row, i);
+            }
+        }
+    }
+
+    /// Compares each slot with the source chunk that the destination takes it for.
+    void count(counts& total)
+    {
+        const size_t blocks = d_order.columns();
+        if (d_rules.set.is_adaptive()) {
+            reorder(d_step, d_loading, d_found);
+        }
+        const label_planes& decided = d_slicer.decide(d_heard, d_rules.set, d_step);
+        reorder(d_expected, d_labels, d_found);
+        std::uint32_t errors = 0;
+        for (size_t row = 0; row < decided.rows(); row++) {
+            for (size_t i = 0; i < blocks; i++) {
+                errors += ones_in_byte(decided(row, i) ^ d_expected(row, i));
+            }
+        }
+        mark_differences(d_found, d_order);
+        total.add("bits", blocks * d_rules.block_bits());
+        total.add("bit_errors", errors);
+        total.add("blocks", blocks);
+        total.add("order_errors",
+                  blocks - std::count(d_differs.begin(), d_differs.end(), 0));
+    }
+
+    /// Unlike the built-in function, this vectorises on every CPU.
+    static std::uint32_t ones_in_byte(std::uint32_t x)
+    {
+        x -= (x >> 1U) & 0x55U;
+        x = (x & 0x33U) + ((x >> 2U) & 0x33U);
+        return (x + (x >> 4U)) & 0x0FU;
+    }
+
+    const scheme& d_rules;
+    const scm_path& d_path;
+    core::random_stream& d_random;
+    float d_first_noise;
+    float d_later_noise;
+    float d_gain; ///< G²
+
+    // For each slot.
+    planes<float> d_power;   ///< |cascade|²
+    planes<float> d_relayed; ///< the noise that stems from the first relay
+    planes<float> d_added;   ///< all later noise
+    index_planes d_order;
+    index_planes d_found;
+    index_planes d_loading; ///< for each source chunk
+
+    // For each subcarrier.
+    label_planes d_labels;
+    label_planes d_expected;
+    complex_planes d_symbols;
+    complex_planes d_received;
+    complex_planes d_channel;
+    planes<float> d_noise;
+    core::observations d_heard;
+
+    label_planes d_signalled;
+    core::observations d_signal;
+
+    // Working memory.
+    planes<float> d_hop;
+    planes<float> d_spare;
+    planes<float> d_deviation;
+    complex_planes d_error;
+    index_planes d_step;
+    std::vector<std::int32_t> d_differs;
+    mode_costs d_costs;
+    slicer d_slicer;
+};
+
+constexpr size_t lanes = planes<float>::padding;
+
+} // namespace
+
+scm_im::scm_im(scheme rules, const scm_path& path)
+    : d_scheme(std::move(rules)), d_path(path)
+{
+    require(path.hops >= 2, "hops", path.hops, "must be at least 2");
+    require(path.antennas >= 1, "antennas", path.antennas, "must be at least 1");
+}
+
+double scm_im::trial_bits() const { return static_cast<double>(d_scheme.block_bits()); }
+
+size_t scm_im::batch_trials() const
+{
+    return ceil_div(model::batch_trials(), lanes) * lanes;
+}
+
+void scm_im::run(counts& total,
+                 size_t trials,
+                 double snr,
+                 core::random_stream& random) const
+{
+    const size_t at_once = ceil_div(1024, d_scheme.block_size() * lanes) * lanes;
+    experiment blocks(d_scheme, d_path, snr, random);
+    for (size_t done = 0; done < trials; done += at_once) {
+        blocks.run(total, std::min(at_once, trials - done));
+    }
+}
+
+} // namespace gr::imrelay::sim
