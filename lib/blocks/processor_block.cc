@@ -83,6 +83,11 @@ public:
         d_processor->listen(port, std::move(notify));
     }
 
+    void on_stop(stop_listener notify) override
+    {
+        d_stop_listeners.push_back(std::move(notify));
+    }
+
     bool start() override
     {
         // A PDU costs time to make, so only connected ports get any.
@@ -94,6 +99,14 @@ public:
                     message_port_pub(id, to_pdu(made));
                 });
             }
+        }
+        return true;
+    }
+
+    bool stop() override
+    {
+        for (const stop_listener& notify : d_stop_listeners) {
+            notify(counters(), error());
         }
         return true;
     }
@@ -238,6 +251,7 @@ private:
     const phy::processor::signature& d_ports;
     std::recursive_mutex d_mutex; ///< a listener may ask for the counters
     std::set<std::string> d_connected;
+    std::vector<stop_listener> d_stop_listeners;
     std::vector<const void*> d_inputs;
     std::vector<tag_t> d_tags;
     int d_held = 0; ///< items still in the input buffers that the processor has had

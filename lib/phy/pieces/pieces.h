@@ -34,6 +34,7 @@ processor::sptr synchroniser(const single_link::profile::sptr& link, size_t ante
 
 /// y, h and noise to the subcarriers that a relay sends, G·y, at unit mean power:
 /// G² = 1 / (|h|² + noise) if `variable`, else 1 / (mean_gain + noise).
+/// G also undoes the phase of h, of which a new frame's training would tell nothing.
 processor::sptr subcarrier_gain(bool variable, double mean_gain);
 
 /// Seeded pseudo-random bits: `count` of them, or without end if that is 0.

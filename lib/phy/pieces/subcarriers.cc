@@ -145,7 +145,8 @@ private:
         for (size_t i = 0; i < sent.size(); i++) {
             const float power =
                 (d_variable ? std::norm(channel[i]) : d_mean_gain) + noise[i];
-            const cf32 value = received[i] / std::sqrt(power);
+            const cf32 turn = std::conj(channel[i]) / std::abs(channel[i]);
+            const cf32 value = received[i] * turn / std::sqrt(power);
             sent[i] = std::isfinite(std::norm(value)) ? value : 0;
         }
     }

@@ -20,6 +20,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "relay": (".node", "Forward what a source sends."),
     "secondary": (".node", "Send on the subcarriers that a primary user leaves idle."),
     "destination": (".node", "Receive a file, or measure error rates."),
+    "grc": (".grc", "Open GNU Radio Companion with these blocks, or compile a flowgraph."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
     "theory": (".theory", "Evaluate a scheme's closed forms."),
 }

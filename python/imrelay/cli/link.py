@@ -10,13 +10,14 @@ from ..nodes.blocks import ANTENNAS
 from ..nodes.link import Flow, Link
 from ..nodes.network import network_of
 from ..nodes.profile import Profile
+from ..nodes.report import reception_line, warn_of_troubles
 from ..nodes.runner import TimeLimits
 from ..schemes import Scheme
 from ..schemes.channel import Channel
 from ..schemes.parameters import ON_AIR, Parameter, Scope, Settings, param
 from .frame_log import frame_log
 from .scheme_command import SchemeCommand, Section, Values
-from .summary import conclude, reception_line, warn_of_troubles
+from .summary import conclude
 from .waveform_flags import FILE, Reporting, Traffic, profile_sections
 
 DEFAULT_PACKETS = 100

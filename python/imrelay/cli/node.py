@@ -14,6 +14,7 @@ from .. import _blocks, _core
 from ..nodes.blocks import ANTENNAS, NODE_ID, USER
 from ..nodes.network import Role
 from ..nodes.profile import Profile
+from ..nodes.report import reception_line, warn_of_troubles
 from ..nodes.runner import TimeLimits, run_flowgraph
 from ..nodes.traffic import Delivery, packets_of, with_error_rate
 from ..radio.places import Place, open_input, open_output
@@ -22,7 +23,7 @@ from ..schemes.kinds import Kind, Maybe
 from ..schemes.parameters import Scope, Settings, param
 from .frame_log import frame_log
 from .scheme_command import SchemeCommand, Section, Values
-from .summary import conclude, reception_line, warn_of_troubles
+from .summary import conclude
 from .waveform_flags import Reporting, Traffic, profile_sections
 
 

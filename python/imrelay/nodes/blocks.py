@@ -1,19 +1,25 @@
 """Whole nodes as GNU Radio blocks.
 
 Each has `counters()`, which returns a dictionary, and `listen(port, function)`, which has
-function(facts, data) called with each message of an output port.
+function(facts, data) called with each message of an output port. With `report`, a node prints
+what it has sent and received when it stops.
 """
 
+import atexit
+import contextlib
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
 from .. import _blocks, _core
+from ..schemes import ParameterError
 from ..schemes.channel import checked
 from ..schemes.kinds import Choice, Integer
 from .network import Role
 from .profile import Profile
-from .traffic import REPEAT, packets_of
+from .report import reception_line, warn_of_troubles
+from .traffic import REPEAT, Delivery, packets_of, with_error_rate
 
 ANTENNAS = Integer(1, 16)
 NODE_ID = Integer(1, 30)
@@ -30,18 +36,26 @@ def source(
     seed: int = 0,
     repeat: int = 1,
     feedback: bool = False,
+    out: FileName | None = None,
+    report: bool = False,
 ) -> Any:
     """Send a `file`, or seeded test `packets`, or else the PDUs that reach the port "in".
 
-    With `feedback` the block has an input, for a scheme that talks back.
+    With `feedback` the block has an input, for a scheme that talks back. A file that comes
+    on an uplink is written to `out`.
     """
+    if out and not (feedback and "source" in profile.network.receivers):
+        raise ParameterError("out", os.fspath(out), "needs feedback, and a scheme with an uplink")
     sending = _sending(profile, file, packets, seed, repeat)
-    return _node(profile, Role(kind="source", antennas=int(feedback), sending=sending))
+    delivery = _delivery(profile, out, None)
+    receiving = _core.Receiving(delivery.transfer) if delivery else _core.Receiving()
+    role = Role(kind="source", antennas=int(feedback), sending=sending, receiving=receiving)
+    return _node(profile, role, report, delivery)
 
 
-def relay(profile: Profile, *, id: int = 1) -> Any:
+def relay(profile: Profile, *, id: int = 1, report: bool = False) -> Any:
     """Forward each frame in this relay's slot, and send zeros otherwise."""
-    return _node(profile, Role(kind="relay", id=checked("id", id, NODE_ID)))
+    return _node(profile, Role(kind="relay", id=checked("id", id, NODE_ID)), report)
 
 
 def secondary(
@@ -52,35 +66,47 @@ def secondary(
     seed: int = 0,
     repeat: int = 1,
     id: int = 1,
+    report: bool = False,
 ) -> Any:
     """Send, as `source` does, on the subcarriers that the primary user leaves idle."""
     sending = _sending(profile, file, packets, seed, repeat)
-    return _node(profile, Role(kind="secondary", id=checked("id", id, NODE_ID), sending=sending))
+    role = Role(kind="secondary", id=checked("id", id, NODE_ID), sending=sending)
+    return _node(profile, role, report)
 
 
 def destination(
     profile: Profile,
     *,
     antennas: int = 1,
+    out: FileName | None = None,
     packets: int | None = None,
     seed: int = 0,
+    until_whole: bool = False,
     receive: str = "primary",
     id: int = 1,
+    uplink: FileName | None = None,
+    report: bool = False,
 ) -> Any:
     """Give each good packet as a PDU on "out", and each frame's measurements on "frames".
 
-    Given the source's `packets` and `seed`, it also counts bit errors. Its output stream
-    may stay unconnected unless the scheme talks back.
+    A file that has arrived whole is written to `out` when the block stops. Given the source's
+    `packets` and `seed`, it counts bit errors instead. With `until_whole` it ends as soon as it
+    has all of either. Its output stream may stay unconnected unless the scheme talks back;
+    `uplink` is a file to send there.
     """
-    reference = packets_of(None, packets, seed, profile.frame.packet_bytes)
+    if uplink and "destination" not in profile.network.senders:
+        raise ParameterError("uplink", os.fspath(uplink), f"{profile.scheme.name} has no uplink")
+    reference = None if out else packets_of(None, packets, seed, profile.frame.packet_bytes)
+    delivery = _delivery(profile, out, reference.count if reference and until_whole else None)
     role = Role(
         kind="destination",
         antennas=checked("antennas", antennas, ANTENNAS),
         id=checked("id", id, NODE_ID),
         receive=checked("receive", receive, USER),
-        receiving=_core.Receiving(reference=reference),
+        sending=_sending(profile, uplink, None, 0, 1),
+        receiving=_core.Receiving(delivery and delivery.transfer, reference, until_whole),
     )
-    return _node(profile, role)
+    return _node(profile, role, report, delivery)
 
 
 def _sending(
@@ -90,5 +116,50 @@ def _sending(
     return _core.Sending(listed, checked("repeat", repeat, REPEAT))
 
 
-def _node(profile: Profile, role: Role) -> Any:
-    return _blocks.ProcessorBlock(profile.network.node(role))
+def _delivery(profile: Profile, out: FileName | None, expected: int | None) -> Delivery | None:
+    if not (out or expected):
+        return None
+    opened = contextlib.ExitStack()
+    if out:
+        atexit.register(opened.close)  # a block that never runs leaves no temporary file
+    path = Path(out) if out else None
+    return opened.enter_context(Delivery(path, expected, profile.frame.packet_bytes))
+
+
+def _node(profile: Profile, role: Role, report: bool, delivery: Delivery | None = None) -> Any:
+    block = _blocks.ProcessorBlock(profile.network.node(role))
+    if report or delivery:
+        block.on_stop(_Ending(role.kind, report, delivery))
+    return block
+
+
+class _Ending:
+    """What a node does when it stops. A flowgraph has no exit status, so it tells of faults."""
+
+    def __init__(self, kind: str, report: bool, delivery: Delivery | None) -> None:
+        self.kind, self.report, self.delivery = kind, report, delivery
+
+    def __call__(self, counters: dict[str, Any], failure: str) -> None:
+        faults: list[str | None] = [failure]
+        if delivery := self.delivery:
+            self.delivery = None  # a file takes its name only once
+            try:
+                delivery.finish()
+                faults.append(delivery.shortfall())
+            except OSError as error:
+                faults.append(str(error))
+            counters |= delivery.summary()
+        if self.report:
+            sys.stdout.write(f"{self.kind}: {self._account(counters)}\n")
+            sys.stdout.flush()
+            warn_of_troubles(self.kind, counters)
+        for fault in filter(None, faults):
+            sys.stderr.write(f"imrelay: {self.kind}: {fault}\n")
+
+    def _account(self, counters: dict[str, Any]) -> str:
+        parts = []
+        if counters.get("packets_sent"):
+            parts.append(f"{counters['packets_sent']} packets sent")
+        if self.kind == "destination" or counters.get("packets_ok"):
+            parts.append(reception_line(with_error_rate(counters)))
+        return "; ".join(parts) or f"{counters['bursts_sent']} bursts sent"

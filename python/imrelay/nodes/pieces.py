@@ -15,7 +15,9 @@ from ..schemes.kinds import Choice, Integer
 from ..schemes.single_link import COMBINER
 from .blocks import ANTENNAS
 from .profile import Profile
+from .report import error_line
 from .single_link_network import SingleLinkNetwork
+from .traffic import with_error_rate
 
 
 def bit_source(*, seed: int = 0, bits: int | None = None) -> Any:
@@ -54,6 +56,7 @@ def relay_gain(*, rule: str = "variable", mean_gain: float = 1.0) -> Any:
     """Turn y, h and noise into G·y, for a framer to send on.
 
     G² is 1/(|h|² + noise) on each subcarrier if `variable`, and 1/(mean_gain + noise) if `fixed`.
+    G also undoes the phase of h, of which the new frame's training would tell nothing.
     """
     variable = checked("rule", rule, Choice("fixed", "variable")) == "variable"
     return _blocks.ProcessorBlock(_core.gain_piece(variable, mean_gain))
@@ -64,17 +67,31 @@ def im_detector(profile: Profile, *, soft: bool = False) -> Any:
     return _blocks.ProcessorBlock(_core.detector_piece(_single_link(profile).waveform, soft))
 
 
-def error_meter(profile: Profile, *, seed: int = 0) -> Any:
+def error_meter(profile: Profile, *, seed: int = 0, report: bool = False) -> Any:
     """Compare bits with those of `bit_source`, and give the error rate after each frame.
 
     It follows the synchroniser's tags, so a lost frame is counted and does no harm.
+    With `report` it prints its counts when it stops.
     """
+    bits = frame_bits(profile)
+    meter = _blocks.ProcessorBlock(_core.meter_piece(checked("seed", seed, SEED), bits))
+    if report:
+        meter.on_stop(_print_errors)
+    return meter
+
+
+def frame_bits(profile: Profile) -> int:
+    """Return the bits in each of the framer's frames. Send a multiple, or the last is padded."""
     network = _single_link(profile)
     if not network.waveform.fixed_length:
-        rule = "its subblocks vary in length, so the meter cannot tell which bits a frame holds"
+        rule = "its subblocks vary in length, so a frame holds no fixed number of bits"
         raise ParameterError("scheme", profile.scheme.name, rule)
-    frame_bits = network.core.longest_symbols * network.core.subblocks * network.waveform.bits
-    return _blocks.ProcessorBlock(_core.meter_piece(checked("seed", seed, SEED), frame_bits))
+    return int(network.core.longest_symbols * network.core.subblocks * network.waveform.bits)
+
+
+def _print_errors(counters: dict[str, Any], _failure: str) -> None:
+    frames = f"{counters['frames']} frames arrived, {counters['frames_missed']} missed"
+    print(f"error meter: {frames}, {error_line(with_error_rate(counters))}", flush=True)
 
 
 def _single_link(profile: Profile) -> SingleLinkNetwork:

@@ -15,6 +15,7 @@ class processor_block : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<processor_block>;
+    using stop_listener = std::function<void(const phy::facts&, const std::string&)>;
 
     /// The block is the processor's only user from now on.
     static sptr make(phy::processor::sptr processor);
@@ -30,6 +31,10 @@ public:
     /// Calls `notify`, in the block's thread, with each message of an output port. Unlike
     /// a message connection this has no queue, so a slow listener slows the block.
     virtual void listen(const std::string& port, phy::processor::listener notify) = 0;
+
+    /// Calls `notify`, in the block's thread, with the counters and the error when the
+    /// block stops, for whatever reason. Not to be called while the flowgraph runs.
+    virtual void on_stop(stop_listener notify) = 0;
 };
 
 } // namespace gr::imrelay

@@ -22,6 +22,20 @@ void bind(py::module_& module)
         .def("error", &processor_block::error, unlocked)
         .def("ended", &processor_block::ended)
         .def(
+            "on_stop",
+            [](processor_block& block, const processor_block::stop_listener& notify) {
+                block.on_stop([notify](const phy::facts& counts, const std::string& why) {
+                    const py::gil_scoped_acquire locked;
+                    try {
+                        notify(counts, why);
+                    } catch (py::error_already_set& failure) {
+                        failure.discard_as_unraisable(
+                            "on_stop"); // we are in a destructor
+                    }
+                });
+            },
+            "notify"_a)
+        .def(
             "listen",
             [](processor_block& block,
                const std::string& port,

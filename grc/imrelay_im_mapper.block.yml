@@ -1,0 +1,32 @@
+id: imrelay_im_mapper
+label: IM Mapper
+category: '[IM Relay]'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: raw
+    default: profile
+    hide: part
+
+inputs:
+-   label: bits
+    dtype: byte
+
+outputs:
+-   label: x
+    dtype: complex
+
+asserts:
+- ${ isinstance(profile, imrelay.Profile) }
+- "${ imrelay.companion.is_single_link(profile)  # scm-im, im-cr and coop-bicm have pieces of their own }"
+
+templates:
+    imports: from gnuradio import imrelay
+    make: imrelay.im_mapper(${profile})
+
+documentation: |-
+    Maps bits, one a byte, to the subcarriers of the profile's waveform, subblock after subblock, at unit mean energy. It does not apply the profile's Code.
+
+file_format: 1

@@ -1,0 +1,406 @@
+# Written by tools/profile_block.py. Do not edit; run ./check generate.
+id: imrelay_profile
+label: Link Profile
+category: '[IM Relay]'
+flags: [show_id, python]
+
+parameters:
+-   id: "scheme"
+    label: "Scheme"
+    dtype: "enum"
+    default: "ofdm-im"
+    options: ["custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "snm"]
+    hide: "${ 'all' if config else 'none' }"
+-   id: "custom_codebook"
+    label: "Codebook"
+    dtype: "file_open"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['custom'] else 'part' if str(custom_codebook) == '' else 'none' }"
+-   id: "dm_ofdm_im_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'none' }"
+-   id: "dm_ofdm_im_k"
+    label: "k"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'none' }"
+-   id: "dm_ofdm_im_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "16qam"]
+    default: "qpsk"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'none' }"
+-   id: "dm_ofdm_im_patterns"
+    label: "Patterns"
+    dtype: "string"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_patterns) == '' else 'none' }"
+-   id: "dm_ofdm_im_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml", "llr"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_detector) == 'ml' else 'none' }"
+-   id: "dm_ofdm_im_unused"
+    label: "Unused"
+    dtype: "enum"
+    options: ["best", "keep"]
+    default: "best"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_unused) == 'best' else 'none' }"
+-   id: "jm_iq_snm_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'none' }"
+-   id: "jm_iq_snm_v"
+    label: "v"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'none' }"
+-   id: "jm_iq_snm_mod"
+    label: "Constellation"
+    dtype: "string"
+    options: ["2pam", "4pam", "8pam"]
+    default: "2pam"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'none' }"
+-   id: "jm_iq_snm_window"
+    label: "Window"
+    dtype: "string"
+    default: "auto"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_window) == 'auto' else 'none' }"
+-   id: "jm_iq_snm_vbar"
+    label: "Vbar"
+    dtype: "enum"
+    options: ["codewords", "patterns"]
+    default: "codewords"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_vbar) == 'codewords' else 'none' }"
+-   id: "jm_iq_snm_strongest"
+    label: "Strongest"
+    dtype: "string"
+    default: "off"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_strongest) == 'off' else 'none' }"
+-   id: "jm_iq_snm_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml", "llr"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_detector) == 'ml' else 'none' }"
+-   id: "jm_iq_snm_mod_q"
+    label: "Constellation of Q"
+    dtype: "string"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_mod_q) == '' else 'none' }"
+-   id: "jm_snm_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'none' }"
+-   id: "jm_snm_v"
+    label: "v"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'none' }"
+-   id: "jm_snm_mod"
+    label: "Constellation"
+    dtype: "string"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "bpsk"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'none' }"
+-   id: "jm_snm_window"
+    label: "Window"
+    dtype: "string"
+    default: "auto"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_window) == 'auto' else 'none' }"
+-   id: "jm_snm_vbar"
+    label: "Vbar"
+    dtype: "enum"
+    options: ["codewords", "patterns"]
+    default: "codewords"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_vbar) == 'codewords' else 'none' }"
+-   id: "jm_snm_strongest"
+    label: "Strongest"
+    dtype: "string"
+    default: "off"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_strongest) == 'off' else 'none' }"
+-   id: "jm_snm_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml", "llr"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_detector) == 'ml' else 'none' }"
+-   id: "ofdm_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "qpsk"
+    hide: "${ 'all' if config or scheme not in ['ofdm'] else 'none' }"
+-   id: "ofdm_im_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'none' }"
+-   id: "ofdm_im_k"
+    label: "k"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'none' }"
+-   id: "ofdm_im_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "qpsk"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'none' }"
+-   id: "ofdm_im_patterns"
+    label: "Patterns"
+    dtype: "string"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_patterns) == '' else 'none' }"
+-   id: "ofdm_im_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml", "llr", "greedy"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_detector) == 'ml' else 'none' }"
+-   id: "ofdm_im_unused"
+    label: "Unused"
+    dtype: "enum"
+    options: ["best", "keep"]
+    default: "best"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_unused) == 'best' else 'none' }"
+-   id: "snm_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['snm'] else 'none' }"
+-   id: "snm_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "bpsk"
+    hide: "${ 'all' if config or scheme not in ['snm'] else 'none' }"
+-   id: "code"
+    label: "Code"
+    dtype: "string"
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'snm'] else 'part' if str(code) == 'none' else 'none' }"
+-   id: "relay"
+    label: "Relay"
+    dtype: "enum"
+    options: ["none", "fixed", "variable"]
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'snm'] else 'part' if str(relay) == 'none' else 'none' }"
+-   id: "combiner"
+    label: "Combiner"
+    dtype: "enum"
+    options: ["mrc", "sc"]
+    default: "mrc"
+    hide: "${ 'all' if config or scheme not in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'snm'] else 'part' if str(combiner) == 'mrc' else 'none' }"
+-   id: "fft_size"
+    label: "FFT size"
+    dtype: "int"
+    default: "64"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(fft_size) == '64' else 'none' }"
+-   id: "packet_bytes"
+    label: "Packet bytes"
+    dtype: "int"
+    default: "500"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(packet_bytes) == '500' else 'none' }"
+-   id: "turnaround"
+    label: "Turnaround"
+    dtype: "int"
+    default: "1024"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(turnaround) == '1024' else 'none' }"
+-   id: "frames_per_slot"
+    label: "Frames per slot"
+    dtype: "int"
+    default: "1"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(frames_per_slot) == '1' else 'none' }"
+-   id: "duplex"
+    label: "Duplex"
+    dtype: "enum"
+    options: ["time", "frequency"]
+    default: "time"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(duplex) == 'time' else 'none' }"
+-   id: "gap"
+    label: "Gap"
+    dtype: "int"
+    default: "400"
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(gap) == '400' else 'none' }"
+-   id: "input_level_db"
+    label: "Input level (dBFS)"
+    dtype: "raw"
+    default: ""
+    category: "Frame"
+    hide: "${ 'all' if config else 'part' if str(input_level_db) == 'None' else 'none' }"
+-   id: "config"
+    label: "TOML file"
+    dtype: "file_open"
+    hide: "${ 'none' if config else 'part' }"
+
+value: ${ imrelay.companion.profile_of(locals()) }
+
+templates:
+    imports: from gnuradio import imrelay
+    var_make: |-
+        self.${id} = ${id} = \
+        % if config != repr(''):
+        imrelay.Profile.load(${config}) if ${config} else \
+        % endif
+        imrelay.Profile(
+            '${scheme}',
+        % if scheme in ['custom']:
+        % if custom_codebook not in ('', repr('')):
+            codebook=${custom_codebook},
+        % endif
+        % endif
+        % if scheme in ['dm-ofdm-im']:
+            n=${dm_ofdm_im_n},
+            k=${dm_ofdm_im_k},
+            mod='${dm_ofdm_im_mod}',
+        % if dm_ofdm_im_patterns not in ('', repr('')):
+            patterns=${dm_ofdm_im_patterns},
+        % endif
+            detector='${dm_ofdm_im_detector}',
+            unused='${dm_ofdm_im_unused}',
+        % endif
+        % if scheme in ['jm-iq-snm']:
+            n=${jm_iq_snm_n},
+            v=${jm_iq_snm_v},
+        % if jm_iq_snm_mod not in ('', repr('')):
+            mod=${jm_iq_snm_mod},
+        % endif
+        % if jm_iq_snm_window not in ('', repr('')):
+            window=${jm_iq_snm_window},
+        % endif
+            vbar='${jm_iq_snm_vbar}',
+        % if jm_iq_snm_strongest not in ('', repr('')):
+            strongest=${jm_iq_snm_strongest},
+        % endif
+            detector='${jm_iq_snm_detector}',
+        % if jm_iq_snm_mod_q not in ('', repr('')):
+            mod_q=${jm_iq_snm_mod_q},
+        % endif
+        % endif
+        % if scheme in ['jm-snm']:
+            n=${jm_snm_n},
+            v=${jm_snm_v},
+        % if jm_snm_mod not in ('', repr('')):
+            mod=${jm_snm_mod},
+        % endif
+        % if jm_snm_window not in ('', repr('')):
+            window=${jm_snm_window},
+        % endif
+            vbar='${jm_snm_vbar}',
+        % if jm_snm_strongest not in ('', repr('')):
+            strongest=${jm_snm_strongest},
+        % endif
+            detector='${jm_snm_detector}',
+        % endif
+        % if scheme in ['ofdm']:
+            mod='${ofdm_mod}',
+        % endif
+        % if scheme in ['ofdm-im']:
+            n=${ofdm_im_n},
+            k=${ofdm_im_k},
+            mod='${ofdm_im_mod}',
+        % if ofdm_im_patterns not in ('', repr('')):
+            patterns=${ofdm_im_patterns},
+        % endif
+            detector='${ofdm_im_detector}',
+            unused='${ofdm_im_unused}',
+        % endif
+        % if scheme in ['snm']:
+            n=${snm_n},
+            mod='${snm_mod}',
+        % endif
+        % if scheme in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'snm']:
+        % if code not in ('', repr('')):
+            code=${code},
+        % endif
+            relay='${relay}',
+            combiner='${combiner}',
+            fft_size=${fft_size},
+            packet_bytes=${packet_bytes},
+            turnaround=${turnaround},
+            frames_per_slot=${frames_per_slot},
+            duplex='${duplex}',
+            gap=${gap},
+        % if input_level_db not in ('', repr('')):
+            input_level_db=${input_level_db},
+        % endif
+        % endif
+        )
+
+documentation: |-
+    What all the nodes of a link agree on: a scheme, its parameters and the frame's. Give this block's ID to each node and piece. The fields are the flags of the command line, and are fixed while the flowgraph runs.
+
+    TOML file: a file as --config takes it. If one is named, it stands for all the other fields.
+
+    custom: Your own codebook, given as an array, with ML detection and soft bits.
+      Codebook: Row r is the subblock for the bits of r. Required.
+
+    dm-ofdm-im: Dual-mode OFDM-IM: the other n − k subcarriers use a second constellation.
+      n: Subcarriers in a subblock.
+      k: Subcarriers of the first constellation in a subblock.
+      Constellation: The first constellation; the second follows.
+      Patterns: The pattern of each index value, in place of lexicographic order.
+      Detector: Maximum likelihood, or the most probable pattern.
+      Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+
+    jm-iq-snm: Joint-mapping SNM on the I and Q parts separately, with PAM.
+      n: Subcarriers in a subblock.
+      v: The most active subcarriers in each of I and Q.
+      Constellation: One constellation, or one for each count from 1 to v.
+      Window: Which entries of the list are used. min-rank1 has the fewest pairs that differ on one subcarrier; auto is that up to 2^20 entries, and last beyond.
+      Vbar: What the mean count that scales the power is taken over.
+      Strongest: Use only this many of a subblock's best subcarriers.
+      Detector: Maximum likelihood, or the paper's LLR detector.
+      Constellation of Q: The same for Q, if it differs from I.
+
+    jm-snm: Joint-mapping SNM: the bits pick one of all ways to put symbols on 1 to v subcarriers.
+      n: Subcarriers in a subblock.
+      v: The most active subcarriers.
+      Constellation: One constellation, or one for each count from 1 to v.
+      Window: Which entries of the list are used. min-rank1 has the fewest pairs that differ on one subcarrier; auto is that up to 2^20 entries, and last beyond.
+      Vbar: What the mean count that scales the power is taken over.
+      Strongest: Use only this many of a subblock's best subcarriers.
+      Detector: Maximum likelihood, or the paper's LLR detector.
+
+    ofdm: Plain OFDM, the baseline: every subcarrier carries a symbol.
+      Constellation: Constellation.
+
+    ofdm-im: OFDM with index modulation: the choice of k active subcarriers among n carries bits.
+      n: Subcarriers in a subblock.
+      k: Active subcarriers in a subblock.
+      Constellation: Constellation.
+      Patterns: The pattern of each index value, in place of lexicographic order.
+      Detector: Maximum likelihood, the most probable pattern, or energy alone.
+      Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+
+    snm: Subcarrier number modulation: the number of active subcarriers carries bits.
+      n: Subcarriers in a subblock, a power of two.
+      Constellation: Constellation.
+
+    Every single link:
+      Code: Convolutional code, by its octal generators.
+      Relay: Gain rule of an amplify-and-forward relay.
+      Combiner: How antennas are merged: maximum ratio, or selection.
+
+    The frame:
+      FFT size: A power of two; 3/4 of it carry data.
+      Packet bytes: The most bytes in one frame.
+      Turnaround: Samples from one slot to the next.
+      Frames per slot: Frames in a slot.
+      Duplex: Whether the source leaves room for the relay, or that has its own frequency.
+      Gap: Idle samples after each of the source's periods.
+      Input level (dBFS): The power, in dBFS, that a fixed-gain relay expects (the mean of what it hears).
+
+file_format: 1

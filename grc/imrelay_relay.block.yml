@@ -1,0 +1,50 @@
+id: imrelay_relay
+label: Relay Node
+category: '[IM Relay]'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: raw
+    default: profile
+    hide: part
+-   id: node_id
+    label: Relay number
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if node_id != 1 else 'part' }
+-   id: report
+    label: Report at the end
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
+
+inputs:
+-   dtype: complex
+
+outputs:
+-   dtype: complex
+-   domain: message
+    id: frames
+    optional: true
+
+asserts:
+- ${ isinstance(profile, imrelay.Profile) }
+- ${ 1 <= node_id <= 30 }
+- "${ imrelay.companion.can_play(profile, 'relay', id=node_id)  # the profile must have this relay }"
+
+templates:
+    imports: from gnuradio import imrelay
+    make: imrelay.relay(${profile}, id=${node_id}, report=${report})
+
+documentation: |-
+    Finds each frame, amplifies it by the profile's rule and forwards it in this relay's slot. It sends zeros otherwise, and never forwards its own echo.
+
+    Relay number: which of the scheme's relays this is, counted from 1.
+
+    The port "frames" gives the measurements of each frame that is forwarded.
+
+file_format: 1

@@ -1,0 +1,74 @@
+id: imrelay_synchroniser
+label: OFDM Synchroniser
+category: '[IM Relay]'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: raw
+    default: profile
+    hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if antennas != 1 else 'part' }
+
+inputs:
+-   dtype: complex
+    multiplicity: ${ antennas }
+
+outputs:
+-   label: y
+    dtype: complex
+-   label: h
+    dtype: complex
+-   label: noise
+    dtype: float
+-   label: y2
+    dtype: complex
+    hide: ${ antennas < 2 }
+-   label: h2
+    dtype: complex
+    hide: ${ antennas < 2 }
+-   label: noise2
+    dtype: float
+    hide: ${ antennas < 2 }
+-   label: y3
+    dtype: complex
+    hide: ${ antennas < 3 }
+-   label: h3
+    dtype: complex
+    hide: ${ antennas < 3 }
+-   label: noise3
+    dtype: float
+    hide: ${ antennas < 3 }
+-   label: y4
+    dtype: complex
+    hide: ${ antennas < 4 }
+-   label: h4
+    dtype: complex
+    hide: ${ antennas < 4 }
+-   label: noise4
+    dtype: float
+    hide: ${ antennas < 4 }
+-   domain: message
+    id: frames
+    optional: true
+
+asserts:
+- ${ isinstance(profile, imrelay.Profile) }
+- "${ imrelay.companion.is_single_link(profile)  # scm-im, im-cr and coop-bicm have pieces of their own }"
+- ${ 1 <= antennas <= 4 }
+
+templates:
+    imports: from gnuradio import imrelay
+    make: imrelay.synchroniser(${profile}, antennas=${antennas})
+
+documentation: |-
+    Finds frames, corrects their timing, carrier and clock, and estimates channel and noise. For each antenna it gives the data subcarriers y, their channel h and their noise variance, so that y = h·x + noise.
+
+    The tag "frame" marks each frame's first subcarrier and holds its sequence number. The port "frames" gives its SNR and offsets.
+
+file_format: 1

@@ -1,0 +1,6 @@
+"""What the block definitions for GNU Radio Companion call. It is not meant for scripts."""
+
+from .checks import can_play, is_single_link
+from .fields import profile_of
+
+__all__ = ["can_play", "is_single_link", "profile_of"]

@@ -1,0 +1,60 @@
+"""The fields of the Link Profile block, which follow from the schemes' parameters."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..nodes.network import network_of
+from ..nodes.profile import Profile, profile_parameters
+from ..schemes import Scheme, all_schemes
+from ..schemes.frame import Frame
+from ..schemes.parameters import ON_AIR, Parameter
+from ..schemes.single_link import SingleLink
+
+
+@dataclass(frozen=True)
+class Field:
+    id: str  # stored in users' flowgraphs, so it must never change
+    parameter: Parameter
+    schemes: tuple[str, ...]  # that show it
+
+
+def air_schemes() -> dict[str, type[Scheme]]:
+    """Return the schemes that run on the waveform."""
+    return {name: scheme for name, scheme in all_schemes().items() if _has_network(scheme)}
+
+
+@functools.cache
+def fields() -> list[Field]:
+    """Return each scheme's own fields, then those that single links share, then the frame's.
+
+    A scheme's own are called SCHEME_NAME. Shared ones keep their value when the scheme changes.
+    """
+    own = []
+    shared: dict[Parameter, list[str]] = {each: [] for each in SingleLink.parameters(ON_AIR)}
+    for name, scheme in air_schemes().items():
+        for each in profile_parameters(scheme):
+            if issubclass(scheme, SingleLink) and each in shared:
+                shared[each].append(name)
+            else:
+                own.append(Field(f"{name}_{each.key}".replace("-", "_"), each, (name,)))
+    shared |= {each: list(air_schemes()) for each in Frame.parameters()}
+    return own + [Field(each.name, each, tuple(names)) for each, names in shared.items()]
+
+
+def profile_of(values: Mapping[str, Any]) -> Profile:
+    """Return the profile of a block whose fields have these values. An empty one is not given."""
+    if values["config"]:
+        return Profile.load(values["config"])
+    scheme = values["scheme"]
+    flags = {each.parameter.name: values[each.id] for each in fields() if scheme in each.schemes}
+    return Profile(scheme, **{name: value for name, value in flags.items() if str(value)})
+
+
+def _has_network(scheme: type[Scheme]) -> bool:
+    try:
+        network_of(scheme)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,40 @@
+"""Puts a node's counters into words."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+# Counters that are worth a word whenever they are not zero.
+_TROUBLES = {
+    "frames_foreign": "frames are of another link profile; give every node the same flags",
+    "headers_bad": "frames had a header that could not be read",
+    "packets_stray": "packets belong to another transfer",
+    "packets_refused": "PDUs were refused; a PDU must hold bytes, at most packet-bytes of them",
+    "packets_dropped": "PDUs were dropped, as they came faster than the link carries them",
+    "samples_bad": "samples were not finite, and were taken for zero",
+    "samples_clipped": "samples were clipped",
+    "bursts_late": "bursts were too late to send; raise --turnaround",
+}
+
+
+def reception_line(facts: Mapping[str, Any]) -> str:
+    """Describe what a receiver got, from a summary or from one flow's part of it."""
+    expected = facts.get("packets_expected")
+    parts = [f"{facts['packets_ok']}{f' of {expected}' if expected else ''} packets arrived"]
+    parts.append(f"{facts['packets_bad']} damaged")
+    if "frames_missed" in facts:
+        parts.append(f"{facts['frames_missed']} frames missed")
+    if facts.get("ber") is not None:
+        parts.append(error_line(facts))
+    return ", ".join(parts)
+
+
+def error_line(facts: Mapping[str, Any]) -> str:
+    rate = f" (BER {facts['ber']:.2e})" if facts["ber"] else ""
+    return f"{facts['bit_errors']} errors in {facts['bits']} bits{rate}"
+
+
+def warn_of_troubles(node: str, counters: Mapping[str, Any]) -> None:
+    for key, meaning in _TROUBLES.items():
+        if counters.get(key):
+            print(f"imrelay: {node}: {counters[key]} {meaning}", file=sys.stderr)

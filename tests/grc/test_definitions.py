@@ -1,0 +1,130 @@
+"""The block definitions, as GRC's own editor evaluates them."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+from gnuradio import gr, imrelay
+from gnuradio.grc.core import Constants
+from gnuradio.grc.core.platform import Platform
+from gnuradio.imrelay.companion.fields import air_schemes
+
+from support.command import ROOT
+
+DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
+NEEDED = {"custom": {"codebook": "1,0;-1,0;0,1j;0,-1j"}}
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    platform = Platform(version=gr.version(), prefs=gr.prefs())
+    stock = [
+        str(path)
+        for folder in platform.config.block_paths
+        for pattern in ("options.block.yml", "variable.block.yml", "*.domain.yml")
+        for path in Path(folder).glob(pattern)
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache.json"))
+        platform.build_library([*stock, str(ROOT / "grc")])
+    return platform
+
+
+def place(platform, **blocks):
+    """Return the last of `blocks`, each given as name=(kind, parameters), in a new flowgraph."""
+    flowgraph = platform.make_flow_graph()
+    for name, (kind, parameters) in blocks.items():
+        block = flowgraph.new_block(kind)
+        for key, value in {"id": name, **parameters}.items():
+            block.params[key].set_value(value)
+    for _ in range(2):  # a block's imports are known from the second pass on
+        flowgraph.rewrite()
+    flowgraph.validate()
+    return block
+
+
+def errors(block):
+    return " ".join(text for text in block.get_error_messages() if "not connected" not in text)
+
+
+def generated(block, **variables):
+    """Run the block's line of the generated program."""
+    names = {"imrelay": imrelay, "self": type("Top", (), {}), **variables}
+    exec(block.get_var_make(), names)
+    return names[block.name]
+
+
+def test_the_profile_block_is_up_to_date():
+    tool = runpy.run_path(str(ROOT / "tools/profile_block.py"))
+    assert tool["TARGET"].read_text("utf-8") == tool["definition"](), "run ./check generate"
+
+
+@pytest.mark.parametrize("path", DEFINITIONS, ids=lambda path: path.name.split(".")[0])
+def test_each_block_loads_with_documentation_in_our_category(platform, path):
+    block = platform.blocks[path.name.removesuffix(".block.yml")]
+    assert block.category == ["IM Relay"]
+    assert len(block.documentation[""]) > 50
+
+
+@pytest.mark.parametrize("scheme", air_schemes())
+def test_a_scheme_shows_its_own_fields_with_the_waveforms_defaults(platform, scheme):
+    flags = NEEDED.get(scheme, {})
+    fields = {f"{scheme}_{name}": value for name, value in flags.items()}
+    block = place(platform, profile=("imrelay_profile", {"scheme": scheme, **fields}))
+    expected = imrelay.Profile(scheme, **flags)
+    assert not errors(block)
+    for made in (generated(block), block.parent.namespace["profile"]):
+        assert (made.scheme, made.frame) == (expected.scheme, expected.frame)
+    shown = {key for key, each in block.params.items() if each.hide != "all"}
+    others = {"id", "scheme", "config", "comment", "alias"}
+    own = {key.removeprefix(scheme.replace("-", "_") + "_") for key in shown - others}
+    declared = expected.scheme.parameters() + expected.frame.parameters()
+    assert own == {each.name.rstrip("_") for each in declared if each.scope.name != "MODEL"}
+
+
+def test_fields_take_variables_and_lists(platform):
+    fields = {"ofdm_im_n": "size", "ofdm_im_k": "size // 2", "code": "171,133", "relay": "fixed"}
+    block = place(platform, size=("variable", {"value": 8}), link=("imrelay_profile", fields))
+    expected = imrelay.Profile(n=8, k=4, code="171,133", relay="fixed")
+    assert not errors(block)
+    assert generated(block, size=8).scheme == expected.scheme
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"ofdm_im_k": 5}, "k = 5"),
+        ({"fft_size": 100}, "fft-size = 100: must be a power of two"),
+        ({"packet_bytes": 0x10000}, "from 1 to 65535"),
+        ({"ofdm_im_n": 64}, "fft-size"),
+        ({"scheme": "snm", "code": "7,5"}, "code = 7,5"),
+        ({"config": "nowhere.toml"}, "nowhere.toml"),
+    ],
+)
+def test_a_bad_profile_shows_in_the_editor(platform, fields, message):
+    assert message in errors(place(platform, profile=("imrelay_profile", fields)))
+
+
+def test_a_toml_file_stands_for_the_fields_and_its_name_stays_text(platform, tmp_path):
+    path = tmp_path / 'it\'s "${odd}" \\n %s é.toml'
+    path.write_text('scheme = "jm-snm"\nv = 3')
+    block = place(platform, profile=("imrelay_profile", {"config": path}))
+    assert not errors(block)
+    assert generated(block).scheme == imrelay.Profile("jm-snm", v=3).scheme
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "flags", "message"),
+    [
+        ("relay", {}, {}, "must have this relay"),
+        ("relay", {}, {"relay": "fixed"}, ""),
+        ("secondary", {}, {}, "must have this secondary user"),
+        ("destination", {"receive": "secondary"}, {}, "must have this receiver"),
+        ("destination", {"antennas": 2}, {}, ""),
+        ("source", {"packets": 0}, {}, "1 <= packets"),
+        ("error_meter", {}, {"scheme": "snm"}, "vary in length"),
+    ],
+)
+def test_a_block_is_checked_against_its_profile(platform, kind, fields, flags, message):
+    block = place(platform, profile=("imrelay_profile", flags), it=(f"imrelay_{kind}", fields))
+    assert message in errors(block) and bool(message) == bool(errors(block))

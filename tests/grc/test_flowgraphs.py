@@ -1,0 +1,61 @@
+"""Every flowgraph in apps/flowgraphs is compiled, laid out and run."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support.command import ROOT, imrelay
+
+FLOWGRAPHS = sorted((ROOT / "apps/flowgraphs").glob("*.grc"))
+# Those that hold a whole link. The others need a peer, and have tests of their own below.
+WHOLE_LINKS = [path.stem for path in FLOWGRAPHS if path.stem != "udp" and "usrp" not in path.stem]
+LARGEST_FRAME = {"packet_bytes": 0xFFFF}
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """GRC caches definitions there, and keeps a user's own."""
+    folder = tmp_path_factory.mktemp("home")
+    return {key: text for key, text in os.environ.items() if "XDG" not in key} | {"HOME": folder}
+
+
+@pytest.fixture(scope="module")
+def programs(home):
+    written = imrelay("grc", "--compile", home["HOME"], env=home).stdout.split()
+    assert written == [f"{home['HOME']}/{path.stem}.py" for path in FLOWGRAPHS]
+    return home["HOME"]
+
+
+def python(home, *args, prefix=()):
+    command = [*prefix, sys.executable, *map(str, args)]
+    done = subprocess.run(command, env=home, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    return done.stdout.splitlines()
+
+
+def test_on_the_canvas_nothing_is_red_and_nothing_overlaps(home):
+    script = ROOT / "tests/support/grc_canvas.py"
+    found = python(home, script, home["HOME"], *FLOWGRAPHS, prefix=("xvfb-run", "-a"))[-1]
+    assert json.loads(found) == {path.stem: [] for path in FLOWGRAPHS}
+
+
+@pytest.mark.parametrize("flags", [{}, LARGEST_FRAME], ids=["as shipped", "largest frame"])
+@pytest.mark.parametrize("name", WHOLE_LINKS)
+def test_data_arrives(programs, home, name, flags):
+    script = ROOT / "tests/support/run_flowgraph.py"
+    receivers = json.loads(python(home, script, programs / f"{name}.py", json.dumps(flags))[-1])
+    assert receivers
+    for counters in receivers:
+        assert counters["bits"] >= 8 * flags.get("packet_bytes", 1)
+        assert counters["bit_errors"] <= 0.01 * counters["bits"]
+
+
+def test_the_link_ends_and_reports(programs, home):
+    assert sorted(python(home, programs / "link.py", "--packets", 30)) == [
+        "destination: 30 of 30 packets arrived, 0 damaged, 0 errors in 120000 bits",
+        "relay: 30 bursts sent",
+        "source: 30 packets sent",
+    ]

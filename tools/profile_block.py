@@ -1,0 +1,166 @@
+"""Writes grc/imrelay_profile.block.yml from the parameters that the schemes declare.
+
+Run `./check generate` after adding a scheme or changing a parameter.
+"""
+
+import itertools
+import json
+from pathlib import Path
+from typing import Any
+
+from gnuradio.imrelay.companion.fields import Field, air_schemes, fields
+from gnuradio.imrelay.schemes import kinds
+from gnuradio.imrelay.schemes.frame import Frame
+from gnuradio.imrelay.schemes.parameters import HASHED
+
+TARGET = Path(__file__).parents[1] / "grc/imrelay_profile.block.yml"
+# Capitalising the key does for the others.
+LABELS = {
+    "af-gain": "AF gain",
+    "fft-size": "FFT size",
+    "input-level-db": "Input level (dBFS)",
+    "mod": "Constellation",
+    "mod-q": "Constellation of Q",
+}
+
+HEAD = """\
+# Written by tools/profile_block.py. Do not edit; run ./check generate.
+id: imrelay_profile
+label: Link Profile
+category: '[IM Relay]'
+flags: [show_id, python]
+
+parameters:
+"""
+INTRODUCTION = """\
+What all the nodes of a link agree on: a scheme, its parameters and the frame's. Give this \
+block's ID to each node and piece. The fields are the flags of the command line, and are \
+fixed while the flowgraph runs.
+
+TOML file: a file as --config takes it. If one is named, it stands for all the other fields."""
+
+
+def definition() -> str:
+    scheme = {
+        "id": "scheme",
+        "label": "Scheme",
+        "dtype": "enum",
+        "default": "ofdm-im",
+        "options": list(air_schemes()),
+        "hide": "${ 'all' if config else 'none' }",
+    }
+    config = {
+        "id": "config",
+        "label": "TOML file",
+        "dtype": "file_open",
+        "hide": "${ 'none' if config else 'part' }",
+    }
+    entries = [scheme, *map(_entry, fields()), config]
+    assert len({entry["id"] for entry in entries}) == len(entries), "two fields share an id"
+    return (
+        HEAD
+        + "".join(map(_yaml_item, entries))
+        + "\nvalue: ${ imrelay.companion.profile_of(locals()) }\n"
+        + "\ntemplates:\n    imports: from gnuradio import imrelay\n"
+        + f"    var_make: |-\n{_indented(_template(), 8)}\n"
+        + f"\ndocumentation: |-\n{_indented(_documentation(), 4)}\n"
+        + "\nfile_format: 1\n"
+    )
+
+
+def _entry(field: Field) -> dict[str, Any]:
+    parameter = field.parameter
+    default = parameter.kind.format(parameter.default)
+    entry = {"id": field.id, "label": _label(field), **_widget(parameter.kind), "default": default}
+    if _is_of_frame(field):
+        entry["category"] = "Frame"
+    # On the canvas stand the first few that shape the signal, and any that was changed.
+    scheme = field.schemes[0]
+    leading = [each for each in fields() if each.schemes == (scheme,)][:3]
+    if field in leading and parameter.scope in HASHED and default:
+        shown = "'none'"
+    else:
+        as_evaluated = str(parameter.default) if entry["dtype"] in ("real", "raw") else default
+        shown = f"'part' if str({field.id}) == {as_evaluated!r} else 'none'"
+    unused = "config" if _is_of_frame(field) else f"config or scheme not in {list(field.schemes)}"
+    return entry | {"hide": f"${{ 'all' if {unused} else {shown} }}"}
+
+
+def _widget(kind: kinds.Kind) -> dict[str, Any]:
+    match kind:
+        case kinds.Choice():
+            return {"dtype": "enum", "options": list(kind.names)}
+        case kinds.Switch():
+            return {"dtype": "enum", "options": ["false", "true"], "option_labels": ["No", "Yes"]}
+        case kinds.Integer():
+            return {"dtype": "int"}
+        case kinds.Real():
+            return {"dtype": "real"}
+        case kinds.Maybe(kinds.Integer() | kinds.Real()):
+            return {"dtype": "raw"}
+        case kinds.Maybe(kinds.Choice() as inner):
+            return {"dtype": "enum", "options": ["", *inner.names]}
+        case kinds.Several(kinds.Choice() as inner):  # a drop-down that also takes a typed list
+            return {"dtype": "string", "options": list(inner.names)}
+    return {"dtype": "file_open" if kind.metavar.startswith("FILE") else "string"}
+
+
+def _template() -> str:
+    lines = [
+        "self.${id} = ${id} = \\",
+        "% if config != repr(''):",
+        "imrelay.Profile.load(${config}) if ${config} else \\",
+        "% endif",
+        "imrelay.Profile(",
+        "    '${scheme}',",
+    ]
+    for schemes, group in itertools.groupby(fields(), lambda each: each.schemes):
+        arguments = [line for field in group for line in _argument(field)]
+        lines += [f"% if scheme in {list(schemes)}:", *arguments, "% endif"]
+    return "\n".join([*lines, ")"])
+
+
+def _argument(field: Field) -> list[str]:
+    dtype = _widget(field.parameter.kind)["dtype"]
+    value = f"'${{{field.id}}}'" if dtype == "enum" else f"${{{field.id}}}"
+    line = f"    {field.parameter.name}={value},"
+    if dtype in ("int", "real") or (dtype == "enum" and field.parameter.default is not None):
+        return [line]
+    return [f"% if {field.id} not in ('', repr('')):", line, "% endif"]
+
+
+def _documentation() -> str:
+    def section(title: str, chosen: list[Field]) -> str:
+        return "\n".join([title, *(f"  {_label(each)}: {each.parameter.help}" for each in chosen)])
+
+    sections = [INTRODUCTION]
+    for name, scheme in air_schemes().items():
+        summary = (scheme.__doc__ or "").partition("\n")[0]
+        own = [each for each in fields() if each.id != each.parameter.name and name in each.schemes]
+        sections.append(section(f"{name}: {summary}", own))
+    shared = [each for each in fields() if each.id == each.parameter.name]
+    sections.append(section("Every single link:", [e for e in shared if not _is_of_frame(e)]))
+    sections.append(section("The frame:", [each for each in shared if _is_of_frame(each)]))
+    return "\n\n".join(sections)
+
+
+def _label(field: Field) -> str:
+    key = field.parameter.key
+    return LABELS.get(key, key if len(key) == 1 else key.replace("-", " ").capitalize())
+
+
+def _is_of_frame(field: Field) -> bool:
+    return field.parameter in Frame.parameters()
+
+
+def _yaml_item(entry: dict[str, Any]) -> str:
+    lines = (f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in entry.items())
+    return "-   " + "    ".join(lines)
+
+
+def _indented(text: str, spaces: int) -> str:
+    return "\n".join(" " * spaces + line if line else "" for line in text.splitlines())
+
+
+if __name__ == "__main__":
+    TARGET.write_text(definition(), encoding="utf-8")
