@@ -38,7 +38,7 @@ def scheme_of(args):
     return modelled_scheme(name, flags)
 
 
-@pytest.mark.parametrize("row", rows())
+@pytest.mark.parametrize("row", list(rows()))
 def test_row(row):
     scheme, snr, metric = scheme_of(row["args"]), row["snr_db"], row["metric"]
     expected = float(row["value"])
