@@ -64,6 +64,9 @@ im_errors count_kernel(const index_modulation& scheme,
     const size_t n = scheme.subcarriers();
     const bool dual = scheme.is_dual_mode();
     im_errors errors;
+    auto all_spoilt = hn::Zero(di);
+    auto all_wrong = hn::Zero(di);
+    auto all_outscored = hn::Zero(di);
     for (size_t column = 0; column < all_scores.columns(); column += lanes) {
         const score_column scores(all_scores, column);
         const auto sent = load_subsets(sent_patterns, column);
@@ -96,10 +99,13 @@ im_errors count_kernel(const index_modulation& scheme,
         wrong = hn::IfThenElseZero(real, wrong); // a wrong pattern always counts here too
         errors.patterns += hn::CountTrue(di, lost);
         errors.subblocks += hn::CountTrue(di, wrong > hn::Zero(di));
-        errors.spoilt += sum(hn::IfThenElse(lost, splat_int(scheme.symbols()), wrong));
-        errors.symbols += sum(wrong);
-        errors.outscored += sum(hn::IfThenElseZero(real, outscored));
+        all_spoilt += hn::IfThenElse(lost, splat_int(scheme.symbols()), wrong);
+        all_wrong += wrong;
+        all_outscored += hn::IfThenElseZero(real, outscored);
     }
+    errors.spoilt = sum(all_spoilt);
+    errors.symbols = sum(all_wrong);
+    errors.outscored = sum(all_outscored);
     return errors;
 }
 
@@ -113,11 +119,6 @@ HWY_EXPORT(subtract_kernel);
 HWY_EXPORT(map_plain_kernel);
 HWY_EXPORT(unpack_plain_kernel);
 HWY_EXPORT(count_kernel);
-
-struct index_modulation::subblocks {
-    pattern_planes patterns;
-    label_planes labels;
-};
 
 struct index_modulation::decisions {
     planes<float> scores;
@@ -186,15 +187,17 @@ size_t index_modulation::bits() const
     return first_idle_bit() + d_patterns.count(side::idle) * d_idle.bits();
 }
 
-void index_modulation::read(subblocks& out, const bit_planes& bits) const
+void index_modulation::map(complex_planes& symbols,
+                           subblocks& sent,
+                           const bit_planes& bits) const
 {
     const auto& set = d_patterns;
-    out.labels.resize(set.n(), bits.columns());
-    set.from_bits(out.patterns, bits);
-    set.spread(
-        out.labels, out.patterns, side::active, bits, set.index_bits(), d_active.bits());
-    set.spread(
-        out.labels, out.patterns, side::idle, bits, first_idle_bit(), d_idle.bits());
+    auto& [patterns, labels] = sent;
+    labels.resize(set.n(), bits.columns());
+    set.from_bits(patterns, bits);
+    set.spread(labels, patterns, side::active, bits, set.index_bits(), d_active.bits());
+    set.spread(labels, patterns, side::idle, bits, first_idle_bit(), d_idle.bits());
+    modulate(symbols, patterns, labels, d_active, d_idle);
 }
 
 void index_modulation::map(complex_planes& symbols, const bit_planes& bits) const
@@ -204,9 +207,7 @@ void index_modulation::map(complex_planes& symbols, const bit_planes& bits) cons
         HWY_DYNAMIC_DISPATCH(map_plain_kernel)(symbols, bits, d_active);
         return;
     }
-    auto& sent = scratch<subblocks>();
-    read(sent, bits);
-    modulate(symbols, sent.patterns, sent.labels, d_active, d_idle);
+    map(symbols, scratch<subblocks>(), bits);
 }
 
 void index_modulation::score(decisions& out,
@@ -258,16 +259,14 @@ void index_modulation::detect(bit_planes& bits, const observations& heard) const
 }
 
 im_errors index_modulation::detect_and_count(bit_planes& bits,
-                                             const bit_planes& sent,
+                                             const subblocks& sent,
                                              const observations& heard) const
 {
     auto& found = scratch<decisions>();
-    auto& truth = scratch<subblocks>();
     decide(found, bits, heard);
-    read(truth, sent);
     return HWY_DYNAMIC_DISPATCH(count_kernel)(*this,
-                                              truth.patterns,
-                                              truth.labels,
+                                              sent.patterns,
+                                              sent.labels,
                                               found.patterns,
                                               found.active_labels,
                                               found.idle_labels,

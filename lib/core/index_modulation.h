@@ -54,18 +54,25 @@ public:
     /// Labels in a subblock.
     size_t symbols() const { return is_dual_mode() ? d_patterns.n() : d_patterns.k(); }
 
-    /// As detect(), and then compares its decisions with what `sent` was mapped to.
+    /// What some bits were mapped to.
+    struct subblocks {
+        pattern_planes patterns;
+        label_planes labels;
+    };
+
+    /// As map(), and keeps in `sent` what detect_and_count() needs.
+    void map(complex_planes& symbols, subblocks& sent, const bit_planes& bits) const;
+
+    /// As detect(), and then compares its decisions with what was sent.
     im_errors detect_and_count(bit_planes& bits,
-                               const bit_planes& sent,
+                               const subblocks& sent,
                                const observations& heard) const;
 
 private:
-    struct subblocks;
     struct decisions;
 
     bool is_plain() const { return d_patterns.k() == d_patterns.n(); }
     size_t first_idle_bit() const;
-    void read(subblocks& out, const bit_planes& bits) const;
     void score(decisions& out, const observations& heard, detector rule) const;
     void decide(decisions& out, bit_planes& bits, const observations& heard) const;
 

@@ -15,6 +15,7 @@ public:
             const link_settings& settings);
 
 private:
+    void send(subblocks& chunk) const override;
     void judge(counts& total, subblocks& chunk) const override;
 
     const core::index_modulation& d_modulation; // the base class keeps it alive

@@ -37,10 +37,15 @@ void single_link::run(counts& total,
         chunk.sent.resize(d_waveform->bits(),
                           std::min(at_once, trials - done) * per_trial);
         random.bits(chunk.sent);
-        d_waveform->map(chunk.symbols, chunk.sent);
+        send(chunk);
         d_channel.pass(chunk.heard, chunk.symbols, snr, random, memory);
         judge(total, chunk);
     }
+}
+
+void single_link::send(subblocks& chunk) const
+{
+    d_waveform->map(chunk.symbols, chunk.sent);
 }
 
 void single_link::judge(counts& total, subblocks& chunk) const

@@ -34,6 +34,9 @@ protected:
         core::bit_planes found; ///< room for the decisions
     };
 
+    /// Maps `sent` to `symbols`.
+    virtual void send(subblocks& chunk) const;
+
     /// Detects and counts. A scheme with metrics of its own overrides this.
     virtual void judge(counts& total, subblocks& chunk) const;
 

@@ -83,7 +83,11 @@ def _plot(
         series.append(Series.from_rows(f"{name}, simulated", rows, "snr_db", name, group))
         for key, form in applicable_forms(scheme).items():
             if form.predicts == name:
-                curve = evaluate(scheme, grid, metric=key)
+                try:
+                    curve = evaluate(scheme, grid, metric=key)
+                except ValueError as error:  # too large a sum must not cost the simulated curve
+                    click.echo(f"imrelay: {key} is not drawn: {error}", err=True)
+                    continue
                 series.append(Series.from_rows(f"{key}, theory", curve, "snr_db", key, group))
     metrics = [scheme.metrics()[name] for name in names]
     save_plot(

@@ -61,7 +61,7 @@ def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
         if key.endswith("_ci"):
             flat[f"{key[:-3]}_low"], flat[f"{key[:-3]}_high"] = value
         elif isinstance(value, Mapping):
-            flat.update(value)
+            flat.update({f"{key}.{name}": item for name, item in value.items()})
         else:
             flat[key] = _inert(value) if isinstance(value, str) else value
     return flat

@@ -71,7 +71,15 @@ class Point:
         """The model's own size of batch, or less where few bits are asked for."""
         model = self._model()
         trials = math.ceil((self.goal.bits or self.goal.max_bits) / model.trial_bits)
-        return min(model.batch_trials, math.ceil(trials / MIN_BATCHES))
+        share = trials / MIN_BATCHES
+        # Whichever way of rounding overshoots less.
+        size = math.ceil(share) if share > MIN_BATCHES else max(int(share), 1)
+        return min(model.batch_trials, size)
+
+    def resumes(self, tally: Tally) -> bool:
+        """Return whether a tally of this scheme, SNR and seed, for any goal, can be continued."""
+        has_metrics = all(tally.holds(metric) for metric in self.metrics.values())
+        return has_metrics and tally.batch_trials == self.batch_trials
 
     def run_batches(self, first: int, count: int) -> tuple[dict[str, Floats], float]:
         """Return each count's value in each of these batches, and the CPU seconds taken."""

@@ -21,6 +21,7 @@ from .tally import Extension, Tally
 
 MAX_JOBS = 1024
 _MAX_TASK_BATCHES = 4096
+_TASK_SECONDS = 0.05  # long beside the cost of handing out a task, and short for Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -29,26 +30,31 @@ class Workers:
 
     executor: Executor
     jobs: int
-    # Long beside the cost of handing out a task, and short enough for Ctrl-C.
-    task_seconds: float = 0.05
+    task_seconds: float = _TASK_SECONDS
 
 
 @contextlib.contextmanager
 def threads(jobs: int | None = None) -> Iterator[Workers]:
     """Provide `jobs` threads; by default one for each core that this process may use."""
-    if jobs is None:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        jobs = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    jobs = jobs or cores
     executor = ThreadPoolExecutor(jobs, thread_name_prefix="imrelay-sim")
     try:
-        yield Workers(executor, jobs)
+        yield Workers(executor, jobs, _TASK_SECONDS * min(cores / jobs, 1))
     finally:
         executor.shutdown(cancel_futures=True)
 
 
 def run_point(point: Point, workers: Workers, tally: Tally | None = None) -> Iterator[Tally]:
-    """Yield the tally as it grows; the last one meets the goal. Any of them can be resumed."""
-    tally = tally or Tally()
+    """Yield the tally as it grows; the last one meets the goal.
+
+    Any of them can be given back as `tally`, also with a stricter goal. The run starts afresh if
+    that goal changes the size of a batch or adds a metric.
+    """
+    if tally is None or not point.resumes(tally):
+        tally = Tally(point.batch_trials)
     shortfall = float(point.shortfall(tally))
     pending: deque[Future[tuple[dict[str, Floats], float]]] = deque()
     submitted = tally.batches

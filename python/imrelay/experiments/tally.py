@@ -16,10 +16,14 @@ class Tally:
     `dataclasses.asdict` gives plain JSON, from which `Tally(**stored)` resumes.
     """
 
+    batch_trials: int
     batches: int = 0
     # By a count's name, its sum; by "a*b", the sum of the products of two counts.
     sums: dict[str, float] = field(default_factory=dict)
     cpu_seconds: float = 0.0
+
+    def holds(self, metric: Metric) -> bool:
+        return all(key in self.sums for key in _keys(metric))
 
     def moments(self, metric: Metric) -> Moments:
         sums = (np.array(self.sums.get(key, 0.0)) for key in _keys(metric))
@@ -30,6 +34,7 @@ class Extension:
     """A tally as it stands after each of some further batches."""
 
     def __init__(self, tally: Tally, counts: Mapping[str, Floats], metrics: Iterable[Metric]):
+        self._batch_trials = tally.batch_trials
         terms = dict(counts)
         for metric in metrics:
             x, y = counts[metric.numerator], counts[metric.denominator]
@@ -46,7 +51,7 @@ class Extension:
 
     def tally(self, index: int, cpu_seconds: float) -> Tally:
         sums = {key: float(values[index]) for key, values in self.sums.items()}
-        return Tally(int(self.batches[index]), sums, cpu_seconds)
+        return Tally(self._batch_trials, int(self.batches[index]), sums, cpu_seconds)
 
 
 def _keys(metric: Metric) -> tuple[str, ...]:

@@ -221,8 +221,11 @@ py::dict count_errors(const core::index_modulation& scheme,
     core::bit_planes columns;
     core::bit_planes detected;
     core::to_planes(columns, view(sent), scheme.bits());
+    core::complex_planes symbols;
+    core::index_modulation::subblocks mapped;
+    scheme.map(symbols, mapped, columns);
     const auto errors =
-        scheme.detect_and_count(detected, columns, heard.observe(0, subblocks));
+        scheme.detect_and_count(detected, mapped, heard.observe(0, subblocks));
     return py::dict("patterns"_a = errors.patterns,
                     "subblocks"_a = errors.subblocks,
                     "spoilt"_a = errors.spoilt,
