@@ -1,6 +1,7 @@
 """`imrelay sim` and `imrelay theory`, as a user runs them."""
 
 import csv
+import doctest
 import json
 import signal
 import subprocess
@@ -11,7 +12,7 @@ from gnuradio.imrelay.experiments.files import write_csv
 from gnuradio.imrelay.experiments.plot import Series, save_plot
 from gnuradio.imrelay.schemes.snr import SNR_POINTS
 
-from support.command import IMRELAY, imrelay, json_lines, refusal
+from support.command import IMRELAY, ROOT, imrelay, json_lines, refusal
 
 
 def read_csv(path):
@@ -138,3 +139,9 @@ def test_a_users_text_stays_text(tmp_path):
     save_plot(tmp_path / "t.svg", series, x_label=label, y_label=label, title=label)
     assert (tmp_path / "t.svg").read_text().count(label) == 4
     assert "no errors: upper bound" in (tmp_path / "t.svg").read_text()
+
+
+def test_the_manuals_example_runs():
+    text = (ROOT / "docs" / "simulator.md").read_text().replace("```", "")
+    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", None, 0))
+    assert (result.attempted, result.failed) == (5, 0)
