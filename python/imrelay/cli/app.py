@@ -23,6 +23,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "grc": (".grc", "Open GNU Radio Companion with these blocks, or compile a flowgraph."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
     "theory": (".theory", "Evaluate a scheme's closed forms."),
+    "plan": (".plan", "Choose the relay groups of coop-bicm, and write its link profile."),
 }
 
 

@@ -61,6 +61,8 @@ class Report:
             if not self.rows:
                 rate = self._scheme.bits_per_subcarrier()
                 click.echo(f"{describe(self._scheme)}: {rate:.4g} bits per subcarrier")
+                for name, choice in self._scheme.choices().items():
+                    click.echo(f"chosen: --{name.replace('_', '-')} {choice}")
                 self._print([heading for heading, _ in self._columns])
             self._print([f"{row['snr_db']:g}", f"{row['ebn0_db']:.2f}", *cells])
         self.rows.append(row)

@@ -102,6 +102,7 @@ class Point:
             "snr_db": self.snr_db,
             "ebn0_db": self.scheme.ebn0_db(self.snr_db),
             "bits_per_subcarrier": self.scheme.bits_per_subcarrier(),
+            **self.scheme.choices(),
         }
         for name, metric in self.metrics.items():
             sums = tally.moments(metric)

@@ -127,12 +127,13 @@ class Air:
         hold_start: int = 0,
         response: Sequence[complex] | None = None,
         channel: Channel | None = None,
+        tap_decay_db: float = 0.0,
     ) -> None:
         """Let `listener` hear `sender`. A two-way link is reciprocal; two one-way links are not.
 
         The link takes its profile, Doppler and delay from `channel` or the air's, with `taps`
-        multipath taps if given, or a fixed `response`. Its fading is redrawn at samples
-        `hold_start` + i × period.
+        multipath taps if given, each `tap_decay_db` below the last, or a fixed `response`. Its
+        fading is redrawn at samples `hold_start` + i × period.
         """
         pairs = [(sender, listener), (listener, sender)][: 1 + two_way]
         if sender == listener or any(pair in self._links for pair in pairs):
@@ -142,7 +143,9 @@ class Air:
         if taps is not None:
             channel = dataclasses.replace(channel, taps=taps)
         seed = self._key("link", *min(pairs))
-        propagation = channel.propagation(seed, self.period, hold_start, gain_db, response)
+        propagation = channel.propagation(
+            seed, self.period, hold_start, gain_db, response, tap_decay_db
+        )
         for pair in pairs:
             self._links[pair] = self.medium.connect(*map(self.number, pair), propagation)
 

@@ -42,6 +42,7 @@ class Hop:
     taps: int | None = None
     gain_db: float = 0.0
     hold_start: int | None = None  # by default the start of the source's first period
+    tap_decay_db: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,7 +29,7 @@ class Profile:
         values = {normal_name(key): value for key, value in flags.items()}
         _refuse_unknown(scheme_type, values)
         self.frame = Frame.take(values)
-        self.scheme = scheme_type.from_values({**scheme_type.air_defaults, **values}, ON_AIR)
+        self.scheme = scheme_type.on_air(values, self.frame.fft_size)
         settings = _core.FrameSettings(
             hash=self.hash,
             fft_size=self.frame.fft_size,
@@ -104,5 +104,6 @@ def _changed(settings: Settings, other_defaults: Mapping[str, object]) -> dict[s
     return {
         each.key: texts[each.key]
         for each in settings.parameters(HASHED)
-        if getattr(settings, each.name) != each.parse(other_defaults.get(each.name, each.default))
+        if texts[each.key]
+        != each.kind.fingerprint(each.parse(other_defaults.get(each.name, each.default)))
     }

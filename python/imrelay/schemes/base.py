@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from .metrics import BER, ClosedForm, Metric
-from .parameters import Settings
+from .parameters import ON_AIR, Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,11 @@ class Scheme(Settings):
         if "name" in vars(cls):
             Scheme.registry[cls.name] = cls
 
+    @classmethod
+    def on_air(cls, values: Mapping[str, object], fft_size: int) -> Self:
+        """Return the scheme with these flags as the nodes take it, in a frame of `fft_size`."""
+        return cls.from_values({**cls.air_defaults, **values}, ON_AIR)
+
     def model(self, metrics: frozenset[str]) -> Any:
         """Return the `_core.Model` that simulates the scheme and counts at least `metrics`."""
         raise ValueError(f"{self.name} has no model to simulate")
@@ -38,6 +43,10 @@ class Scheme(Settings):
 
     def closed_forms(self) -> Mapping[str, ClosedForm | str]:
         """Return each formula by name or, where it does not apply, the reason: "needs ..."."""
+        return {}
+
+    def choices(self) -> Mapping[str, str]:
+        """Return what the scheme has chosen for itself, to be reported with every result."""
         return {}
 
     def bits_per_subcarrier(self) -> float:

@@ -96,13 +96,14 @@ class Channel(Settings):
         hold_start: int = 0,
         gain_db: float = 0.0,
         response: Sequence[complex] | None = None,
+        tap_decay_db: float = 0.0,
     ) -> Any:
         """Return one link, whose fading is redrawn at samples `hold_start` + i × `period`.
 
         A `response` is a fixed impulse response, a tap a sample, in place of the profile.
         """
         if response is None:
-            echoes = self._echoes()
+            echoes = self._echoes(checked("tap_decay_db", tap_decay_db, Real(0, 100)))
         else:
             echoes = [_core.Echo(delay, complex(tap)) for delay, tap in enumerate(response)]
         period = checked("period", period, SAMPLES)
@@ -116,14 +117,16 @@ class Channel(Settings):
             seed=checked("seed", seed, SEED),
         )
 
-    def _echoes(self) -> list[Any]:
+    def _echoes(self, tap_decay_db: float) -> list[Any]:
         if self.channel == "awgn":
             return [_core.Echo(0, fixed=1)]
         if self.channel == "multipath":
             scattered = 1 / (1 + self.rician_k)
+            shape = [10 ** (-tap_decay_db * delay / 10) for delay in range(self.taps)]
+            scale = scattered / sum(shape)
             return [
-                _core.Echo(delay, 0, 0 if delay else 1 - scattered, scattered / self.taps)
-                for delay in range(self.taps)
+                _core.Echo(delay, 0, 0 if delay else 1 - scattered, scale * power)
+                for delay, power in enumerate(shape)
             ]
         line = DELAY_LINES[self.channel]
         spread = 1 if self.delay_spread is None else self.delay_spread * self.sample_rate

@@ -41,6 +41,7 @@ def evaluate(scheme: str | Scheme, snr: object = DEFAULT_SNR, **flags: Any) -> l
             "snr_db": snr_db,
             "ebn0_db": scheme.ebn0_db(snr_db),
             "bits_per_subcarrier": scheme.bits_per_subcarrier(),
+            **scheme.choices(),
         }
         | {name: _plain(form.at(10 ** (snr_db / 10))) for name, form in forms.items()}
         for snr_db in evaluation.snr
