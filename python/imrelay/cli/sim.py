@@ -90,13 +90,14 @@ def _plot(
                     continue
                 series.append(Series.from_rows(f"{key}, theory", curve, "snr_db", key, group))
     metrics = [scheme.metrics()[name] for name in names]
+    log = any(metric.most is not None for metric in metrics)
     save_plot(
         path,
         series,
         x_label="SNR (dB)",
-        y_label=metrics[0].label if len(metrics) == 1 else "Value",
+        y_label=metrics[0].label if len(metrics) == 1 else "Error rate" if log else "Value",
         title=describe(scheme),
-        log=any(metric.most is not None for metric in metrics),
+        log=log,
     )
 
 

@@ -57,9 +57,12 @@ def _plot(
             labels[name] = metric.label if metric else "Error rate"
     names = list(labels or forms)
     axis = set(labels.values() or names)
+    # A formula that predicts no metric of these flags must say what it is.
+    notes = {name: form.note for name, form in forms.items() if form.note and not form.predicts}
+    legend = {name: f"{name}: {notes[name]}" if name in notes else name for name in names}
     save_plot(
         path,
-        [Series.from_rows(name, rows, "snr_db", name, group) for group, name in enumerate(names)],
+        [Series.from_rows(legend[name], rows, "snr_db", name, i) for i, name in enumerate(names)],
         x_label="SNR (dB)",
         y_label=axis.pop() if len(axis) == 1 else "Error rate" if labels else "Value",
         title=describe(scheme),

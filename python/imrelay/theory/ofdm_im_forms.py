@@ -26,7 +26,7 @@ def index_forms(scheme: OfdmIm) -> Forms:
     papers = {
         "pep": ClosedForm(link.pep, pep, "exact for the greedy detector"),
         "pep_approx": ClosedForm(link.pep_approx, pep, estimate),
-        "sep_bound": ClosedForm(link.sep_bound, sep, f"{estimate}, and not a true bound"),
+        "sep_bound": ClosedForm(link.sep_bound, sep, "for the greedy detector; not a true bound"),
         "sep_approx": ClosedForm(link.sep_approx, sep, estimate),
         "fewest_antennas": ClosedForm(
             fewest, note=f"at which sep_approx is at most --target-sep {scheme.target_sep:g}"
