@@ -125,6 +125,16 @@ void natural_order(index_planes& order, size_t n, size_t columns)
     }
 }
 
+void invert_order(index_planes& slots, const index_planes& order)
+{
+    natural_order(slots, order.rows(), order.columns());
+    for (size_t k = 0; k < order.rows(); k++) {
+        for (size_t column = 0; column < order.columns(); column++) {
+            slots(order(k, column), column) = static_cast<std::int32_t>(k);
+        }
+    }
+}
+
 void load_chunks(index_planes& loading,
                  const modes& set,
                  const planes<float>& snr,

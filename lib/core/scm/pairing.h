@@ -20,6 +20,10 @@ void pair_chunks(index_planes& order,
 /// order[k] = k in each of `columns` blocks.
 void natural_order(index_planes& order, size_t n, size_t columns);
 
+/// Each chunk's slot. A chunk that no slot names keeps its own place.
+/// \pre Every entry of `order` is below n.
+void invert_order(index_planes& slots, const index_planes& order);
+
 /// Gives the chunk whose pair has the r-th lowest SNR entry r of the list.
 /// \param snr Of each slot, which carries chunk order[k].
 void load_chunks(index_planes& loading,

@@ -8,11 +8,14 @@ namespace {
 
 constexpr size_t most_symbols = 64;
 
-std::vector<cf32>
-equalise(const ofdm_layout& layout, const grid& payload, span<const cf32> channel)
+std::vector<cf32> equalise(const ofdm_layout& layout,
+                           const grid& payload,
+                           span<const cf32> channel,
+                           size_t first_row)
 {
     std::vector<cf32> values;
-    for (size_t s = 0; s < std::min(payload.rows(), most_symbols); s++) {
+    for (size_t s = first_row; s < std::min(payload.rows(), first_row + most_symbols);
+         s++) {
         for (const size_t c : layout.data()) {
             const float power = std::norm(channel[c]);
             values.push_back(
@@ -27,17 +30,18 @@ equalise(const ofdm_layout& layout, const grid& payload, span<const cf32> channe
 void publish_views(processor& owner,
                    const ofdm_layout& layout,
                    const grid& payload,
-                   span<const cf32> channel)
+                   span<const cf32> channel,
+                   size_t first_row)
 {
     const auto shape = [&] {
         return facts{ { "subcarriers", samples(layout.data().size()) } };
     };
     owner.publish("subcarriers", [&] {
-        return message{ shape(), equalise(layout, payload, channel) };
+        return message{ shape(), equalise(layout, payload, channel, first_row) };
     });
     owner.publish("activity", [&] {
         std::vector<float> energies;
-        for (const cf32 value : equalise(layout, payload, channel)) {
+        for (const cf32 value : equalise(layout, payload, channel, first_row)) {
             energies.push_back(std::norm(value));
         }
         return message{ shape(), std::move(energies) };

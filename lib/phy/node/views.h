@@ -19,9 +19,11 @@ inline std::vector<std::string> destination_ports()
 ///  - "activity": their energies;
 ///  - "channel": |channel|² in dB on the used subcarriers.
 /// \param channel A row of a grid, with payload = channel · x + noise.
+/// \param first_row The first symbol that carries data.
 void publish_views(processor& owner,
                    const ofdm_layout& layout,
                    const grid& payload,
-                   span<const cf32> channel);
+                   span<const cf32> channel,
+                   size_t first_row = 0);
 
 } // namespace gr::imrelay::phy

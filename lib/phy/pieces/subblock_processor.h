@@ -30,6 +30,8 @@ protected:
 
     /// The observations in the inputs y, h and noise from `first_port` on.
     void observe(core::observations& out, size_t first_port = 0);
+    /// The noise variances that those were formed with.
+    const core::planes<float>& observed_noise() const { return d_noise; }
 
 private:
     size_t d_subblock_size;

@@ -38,7 +38,7 @@ class ScmIm(Scheme):
     """A relay pairs the chunks of two hops, and signals their order by rotating them."""
 
     name = "scm-im"
-    air_defaults: ClassVar[Mapping[str, object]] = {"af_gain": "mean-power", "chunk_pilots": 4}
+    air_defaults: ClassVar[Mapping[str, object]] = {"af_gain": "mean-power", "chunk_pilots": 8}
 
     n: int = param(4, Integer(2, MAX_CHUNKS), "Chunks in a block.")
     chunk: int = param(1, Integer(1, 4096), "Adjacent subcarriers in a chunk.")

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "registry.h"
 
+#include "phy/scm/nodes.h"
+#include "phy/scm/pieces.h"
 #include "sim/scm_im.h"
 
 namespace gr::imrelay::bindings {
@@ -53,8 +55,62 @@ void bind_model(py::module_& module)
         }));
 }
 
+void bind_nodes(py::module_& module)
+{
+    using phy::receiving;
+    using phy::sending;
+    using phy::scm::order_oracle;
+    using phy::scm::profile;
+    using link_ptr = const std::shared_ptr<profile>&;
+    using oracle_ptr = const order_oracle::sptr&;
+
+    py::class_<order_oracle, order_oracle::sptr>(module, "ScmOracle").def(py::init<>());
+    py::class_<profile, phy::link_profile, std::shared_ptr<profile>>(module, "ScmProfile")
+        .def(py::init<const phy::link_settings&, scheme, size_t>())
+        .def("step", &profile::step, "brief"_a)
+        .def("round", &profile::round, "brief"_a)
+        .def("packet_round_start", &profile::packet_round_start, "source_listens"_a)
+        .def("source",
+             [](link_ptr link,
+                const sending& sent,
+                const receiving& received,
+                size_t gap,
+                bool listens,
+                oracle_ptr oracle) {
+                 return make_source(link, { sent, received }, gap, listens, oracle);
+             })
+        .def("relay",
+             [](link_ptr link, std::optional<double> level_db, oracle_ptr oracle) {
+                 return make_relay(link, level_db, oracle);
+             })
+        .def("destination",
+             [](link_ptr link,
+                const sending& sent,
+                const receiving& received,
+                size_t antennas,
+                bool talks,
+                oracle_ptr oracle) {
+                 return make_destination(
+                     link, { sent, received }, antennas, talks, oracle);
+             });
+}
+
+void bind_pieces(py::module_& module)
+{
+    using phy::scm::detector_output;
+    py::enum_<detector_output>(module, "ScmOutput")
+        .value("bits", detector_output::bits)
+        .value("soft", detector_output::soft)
+        .value("order", detector_output::order);
+    module.def("scm_mapper_piece", &phy::scm::mapper_piece);
+    module.def("scm_reorder_piece", &phy::scm::reorder_piece);
+    module.def("scm_detector_piece", &phy::scm::detector_piece);
+}
+
 const registration schemes(stage::interfaces, bind_scheme);
 const registration models(stage::implementations, bind_model);
+const registration nodes(stage::implementations, bind_nodes);
+const registration pieces(stage::implementations, bind_pieces);
 
 } // namespace
 } // namespace gr::imrelay::bindings
