@@ -9,7 +9,7 @@ parameters:
     label: "Scheme"
     dtype: "enum"
     default: "ofdm-im"
-    options: ["custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "snm"]
+    options: ["custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
     hide: "${ 'all' if config else 'none' }"
 -   id: "custom_codebook"
     label: "Codebook"
@@ -169,6 +169,73 @@ parameters:
     options: ["best", "keep"]
     default: "best"
     hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_unused) == 'best' else 'none' }"
+-   id: "scm_im_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'none' }"
+-   id: "scm_im_chunk"
+    label: "Chunk"
+    dtype: "int"
+    default: "1"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'none' }"
+-   id: "scm_im_mod"
+    label: "Constellation"
+    dtype: "string"
+    options: ["bpsk", "qpsk", "8psk", "16psk", "32psk", "64psk", "16qam", "64qam", "256qam"]
+    default: "bpsk"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'none' }"
+-   id: "scm_im_pairing"
+    label: "Pairing"
+    dtype: "enum"
+    options: ["btb", "btw"]
+    default: "btb"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_pairing) == 'btb' else 'none' }"
+-   id: "scm_im_signalling"
+    label: "Signalling"
+    dtype: "enum"
+    options: ["index", "explicit", "ideal", "none"]
+    default: "index"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_signalling) == 'index' else 'none' }"
+-   id: "scm_im_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml", "ml-weighted", "greedy", "greedy-gain"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_detector) == 'ml' else 'none' }"
+-   id: "scm_im_af_gain"
+    label: "AF gain"
+    dtype: "enum"
+    options: ["semi-blind", "mean-power"]
+    default: "mean-power"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_af_gain) == 'mean-power' else 'none' }"
+-   id: "scm_im_sig_mod"
+    label: "Sig mod"
+    dtype: "enum"
+    options: ["", "bpsk", "qpsk", "8psk", "16psk", "32psk", "64psk", "16qam", "64qam", "256qam"]
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_sig_mod) == '' else 'none' }"
+-   id: "scm_im_modes"
+    label: "Modes"
+    dtype: "enum"
+    options: ["rotate", "offset"]
+    default: "rotate"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_modes) == 'rotate' else 'none' }"
+-   id: "scm_im_step_deg"
+    label: "Step deg"
+    dtype: "raw"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_step_deg) == 'None' else 'none' }"
+-   id: "scm_im_chunk_pilots"
+    label: "Chunk pilots"
+    dtype: "int"
+    default: "8"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_chunk_pilots) == '8' else 'none' }"
+-   id: "scm_im_code"
+    label: "Code"
+    dtype: "string"
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_code) == 'none' else 'none' }"
 -   id: "snm_n"
     label: "n"
     dtype: "int"
@@ -317,6 +384,28 @@ templates:
             detector='${ofdm_im_detector}',
             unused='${ofdm_im_unused}',
         % endif
+        % if scheme in ['scm-im']:
+            n=${scm_im_n},
+            chunk=${scm_im_chunk},
+        % if scm_im_mod not in ('', repr('')):
+            mod=${scm_im_mod},
+        % endif
+            pairing='${scm_im_pairing}',
+            signalling='${scm_im_signalling}',
+            detector='${scm_im_detector}',
+            af_gain='${scm_im_af_gain}',
+        % if scm_im_sig_mod not in ('', repr('')):
+            sig_mod='${scm_im_sig_mod}',
+        % endif
+            modes='${scm_im_modes}',
+        % if scm_im_step_deg not in ('', repr('')):
+            step_deg=${scm_im_step_deg},
+        % endif
+            chunk_pilots=${scm_im_chunk_pilots},
+        % if scm_im_code not in ('', repr('')):
+            code=${scm_im_code},
+        % endif
+        % endif
         % if scheme in ['snm']:
             n=${snm_n},
             mod='${snm_mod}',
@@ -327,6 +416,8 @@ templates:
         % endif
             relay='${relay}',
             combiner='${combiner}',
+        % endif
+        % if scheme in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
             fft_size=${fft_size},
             packet_bytes=${packet_bytes},
             turnaround=${turnaround},
@@ -384,6 +475,20 @@ documentation: |-
       Patterns: The pattern of each index value, in place of lexicographic order.
       Detector: Maximum likelihood, the most probable pattern, or energy alone.
       Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+
+    scm-im: A relay pairs the chunks of two hops, and signals their order by rotating them.
+      n: Chunks in a block.
+      Chunk: Adjacent subcarriers in a chunk.
+      Constellation: One constellation, or n of them for adaptive modulation, the weakest pair's first.
+      Pairing: The best chunk goes in the best slot, or in the worst.
+      Signalling: How the order is made known: by the modes, by added symbols, by magic, or not reordered.
+      Detector: The best order by distance, or by distance over noise; or slot by slot, by SNR or gain.
+      AF gain: The relay's fixed gain.
+      Sig mod: Constellation of explicit signalling (the smallest of --mod).
+      Modes: Whether the relay turns each chunk, or shifts a QAM.
+      Step deg: Degrees from one mode to the next (the best for --mod).
+      Chunk pilots: Pilots that travel with each chunk; in sim, 0 is a known channel.
+      Code: Convolutional code, by its octal generators.
 
     snm: Subcarrier number modulation: the number of active subcarriers carries bits.
       n: Subcarriers in a subblock, a power of two.
