@@ -93,9 +93,6 @@ outputs:
     id: out
     optional: true
 -   domain: message
-    id: frames
-    optional: true
--   domain: message
     id: subcarriers
     optional: true
     hide: ${ not views }
@@ -103,6 +100,9 @@ outputs:
     id: activity
     optional: true
     hide: ${ not views }
+-   domain: message
+    id: frames
+    optional: true
 -   domain: message
     id: channel
     optional: true

@@ -34,6 +34,14 @@ inline pmt::pmt_t to_pdu(const phy::message& message)
     return pmt::cons(about, std::visit(convert, message.data));
 }
 
+/// Roughly the memory that the message takes as a PDU.
+inline size_t pdu_bytes(const phy::message& message)
+{
+    constexpr size_t metadata = 1024;
+    const auto bytes = [](const auto& data) { return data.size() * sizeof(data[0]); };
+    return metadata + std::visit(bytes, message.data);
+}
+
 /// Takes a PDU or a bare vector, without its metadata. Anything else gives an empty
 /// vector of complex values, which no port accepts.
 inline phy::message from_pdu(const pmt::pmt_t& pdu)

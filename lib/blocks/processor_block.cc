@@ -4,6 +4,7 @@
 #include "blocks/pdu.h"
 
 #include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
@@ -18,6 +19,8 @@ namespace {
 constexpr long buffer_items = 1 << 16;
 // No more input is taken while this much output waits, which bounds the memory.
 constexpr size_t most_waiting = buffer_items;
+// The memory that one output port's PDUs may take in a subscriber's queue.
+constexpr size_t most_queued_bytes = size_t{ 32 } << 20U;
 
 io_signature::sptr streams(const std::vector<size_t>& sizes, bool optional)
 {
@@ -60,7 +63,11 @@ public:
     phy::facts counters() override
     {
         const std::lock_guard lock(d_mutex);
-        return d_processor->counters();
+        phy::facts all = d_processor->counters();
+        if (!d_connected.empty()) {
+            all["messages_dropped"] = d_messages_dropped;
+        }
+        return all;
     }
 
     void set(const std::string& setting, double value) override
@@ -95,9 +102,8 @@ public:
             const pmt::pmt_t id = pmt::intern(port);
             if (!pmt::is_null(message_subscribers(id)) &&
                 d_connected.insert(port).second) {
-                listen(port, [this, id](const phy::message& made) {
-                    message_port_pub(id, to_pdu(made));
-                });
+                listen(port,
+                       [this, id](const phy::message& made) { post_pdu(id, made); });
             }
         }
         return true;
@@ -146,6 +152,22 @@ private:
             d_processor->close_messages();
         } else {
             d_processor->receive(port, from_pdu(pdu));
+        }
+    }
+
+    /// GNU Radio's message queues have no limit, so a subscriber that lags gets no more.
+    void post_pdu(const pmt::pmt_t& port, const phy::message& made)
+    {
+        const size_t most = most_queued_bytes / pdu_bytes(made) + 1;
+        const pmt::pmt_t pdu = to_pdu(made);
+        for (pmt::pmt_t rest = message_subscribers(port); pmt::is_pair(rest);
+             rest = pmt::cdr(rest)) {
+            const auto reader = global_block_registry.block_lookup(pmt::caar(rest));
+            if (reader->nmsgs(pmt::cdar(rest)) < most) {
+                reader->post(pmt::cdar(rest), pdu);
+            } else {
+                d_messages_dropped++;
+            }
         }
     }
 
@@ -255,6 +277,7 @@ private:
     std::vector<const void*> d_inputs;
     std::vector<tag_t> d_tags;
     int d_held = 0; ///< items still in the input buffers that the processor has had
+    std::int64_t d_messages_dropped = 0;
     bool d_flushed = false;
     std::atomic<bool> d_ended = false;
     std::string d_error;

@@ -15,6 +15,7 @@ _EXPORTS = {
     "Air": ".nodes.air",
     "Channel": ".schemes.channel",
     "ConvolutionalCode": ".coding",
+    "Monitor": ".nodes.monitor",
     "ParameterError": ".schemes",
     "Profile": ".nodes.profile",
     "Waveform": ".waveform",

@@ -1,7 +1,11 @@
 """Every flowgraph in apps/flowgraphs is compiled, laid out and run."""
 
+import contextlib
 import json
 import os
+import random
+import signal
+import socket
 import subprocess
 import sys
 
@@ -59,3 +63,36 @@ def test_the_link_ends_and_reports(programs, home):
         "relay: 30 bursts sent",
         "source: 30 packets sent",
     ]
+
+
+def udp_socket():
+    opened = socket.socket(type=socket.SOCK_DGRAM)
+    opened.bind(("127.0.0.1", 0))
+    return opened
+
+
+def test_udp_crosses_the_link_and_a_datagram_too_long_is_refused(programs, home):
+    longest = random.Random(1).randbytes(1472)
+    with udp_socket() as ours:
+        with udp_socket() as free:
+            entrance = free.getsockname()
+        ports = ["--in-port", str(entrance[1]), "--out-port", str(ours.getsockname()[1])]
+        command = [sys.executable, programs / "udp.py", *ports]
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        with subprocess.Popen(command, env=home, **output) as link:
+            try:
+                ours.settimeout(0.2)
+                for _ in range(200):  # until it listens
+                    ours.sendto(b"?", entrance)
+                    with contextlib.suppress(TimeoutError):
+                        ours.recv(2000)
+                        break
+                ours.settimeout(30)
+                for datagram in (longest + b"!", longest, b"end"):
+                    ours.sendto(datagram, entrance)
+                arrived = [each for each in iter(lambda: ours.recv(2000), b"end") if each != b"?"]
+            finally:
+                link.send_signal(signal.SIGTERM)
+            said = link.communicate(timeout=30)[0]
+    assert arrived == [longest]
+    assert "source: 1 PDUs were refused" in said and link.returncode == 0

@@ -11,8 +11,9 @@ namespace gr::imrelay::phy::single_link {
 
 /// The source. It takes PDUs on "in", and a subcarrier mask on "mask".
 ///
-/// With `feedback` it has an input and asks for the mask over the air: each period then
-/// has a probe, the destination's answer and the packets, one after another on every hop.
+/// With `feedback` it has an input, which sets its pace. If the profile has a mask, it
+/// asks for that over the air: each period then has a probe, the destination's answer and
+/// the packets, one after another on every hop.
 std::shared_ptr<periodic_source>
 make_source(const profile::sptr& link, sending packets, size_t gap, bool feedback);
 

@@ -13,12 +13,13 @@ public:
     source(const single_link::profile::sptr& link,
            sending packets,
            size_t gap,
-           bool feedback)
+           bool listens,
+           bool asks)
         : periodic_source(link,
-                          { "source", feedback ? 1U : 0U, 0, { "in", "mask" } },
+                          { "source", listens ? 1U : 0U, 0, { "in", "mask" } },
                           std::move(packets),
-                          link->period((feedback ? 3 : 1) * link->hops(), gap),
-                          feedback ? samples(2 * link->hops()) * link->slot_step() : 0),
+                          link->period((asks ? 3 : 1) * link->hops(), gap),
+                          asks ? samples(2 * link->hops()) * link->slot_step() : 0),
           d_link(*link),
           d_band(link->band()),
           d_encoder(*link),
@@ -57,7 +58,7 @@ private:
 
     void open_period() override
     {
-        if (antennas()) {
+        if (antennas() && d_link.masked()) {
             frame_header probe;
             probe.kind = frame_kind::control;
             probe.sequence = d_probes++ % frame_header::sequence_count;
@@ -67,7 +68,7 @@ private:
 
     void on_frame(const found_frame& frame, size_t /*symbols*/) override
     {
-        if (frame.header.sender == from_destination) {
+        if (d_link.masked() && frame.header.sender == from_destination) {
             use_mask(d_link.mask_of(frame));
         }
     }
@@ -94,15 +95,12 @@ private:
 std::shared_ptr<periodic_source>
 make_source(const profile::sptr& link, sending packets, size_t gap, bool feedback)
 {
-    require(!feedback || link->masked(),
-            "feedback",
-            "on",
-            "this source has nothing to listen for, as it does not use --strongest");
-    require(!feedback || !link->settings().frequency_duplex,
+    const bool asks = feedback && link->masked();
+    require(!asks || !link->settings().frequency_duplex,
             "duplex",
             "frequency",
             "the mask comes back on the source's own frequency, so use --duplex time");
-    return std::make_shared<source>(link, std::move(packets), gap, feedback);
+    return std::make_shared<source>(link, std::move(packets), gap, feedback, asks);
 }
 
 } // namespace gr::imrelay::phy::single_link

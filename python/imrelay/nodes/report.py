@@ -11,6 +11,7 @@ _TROUBLES = {
     "packets_stray": "packets belong to another transfer",
     "packets_refused": "PDUs were refused; a PDU must hold bytes, at most packet-bytes of them",
     "packets_dropped": "PDUs were dropped, as they came faster than the link carries them",
+    "messages_dropped": "PDUs were dropped, as the block that takes them is too slow",
     "samples_bad": "samples were not finite, and were taken for zero",
     "samples_clipped": "samples were clipped",
     "bursts_late": "bursts were too late to send; raise --turnaround",
