@@ -19,5 +19,15 @@ target_compile_options(gnuradio-imrelay-core PRIVATE
 
 add_library(gnuradio-imrelay SHARED ${block_sources})
 target_link_libraries(gnuradio-imrelay PUBLIC gnuradio-imrelay-core gnuradio::gnuradio-runtime)
+target_link_libraries(gnuradio-imrelay PRIVATE PkgConfig::SoapySDR)
 
 install(TARGETS gnuradio-imrelay-core gnuradio-imrelay DESTINATION ${IMRELAY_LIBRARY_DIR})
+
+# The virtual radio. It lies inside the Python package, which shows SoapySDR the way to it.
+file(GLOB radio_sources CONFIGURE_DEPENDS radio/*.cc)
+add_library(imrelaySupport MODULE ${radio_sources})
+target_include_directories(imrelaySupport PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(imrelaySupport PRIVATE PkgConfig::SoapySDR PkgConfig::zmq Threads::Threads)
+set_target_properties(imrelaySupport PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/gnuradio/imrelay/soapy)
+install(TARGETS imrelaySupport DESTINATION ${IMRELAY_PACKAGE_DIR}/soapy)

@@ -4,7 +4,9 @@ The names in `__all__` are the public Python interface. Each is imported when it
 used, so that the simulator does not load GNU Radio and the blocks do not load SciPy.
 """
 
+import os
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from ._core import simd_target, simd_targets
@@ -18,6 +20,7 @@ _EXPORTS = {
     "Monitor": ".nodes.monitor",
     "ParameterError": ".schemes",
     "Profile": ".nodes.profile",
+    "RadioClock": ".radio.adapters",
     "Waveform": ".waveform",
     "bit_source": ".nodes.pieces",
     "channel": ".nodes.channel",
@@ -29,6 +32,8 @@ _EXPORTS = {
     "framer": ".nodes.pieces",
     "im_detector": ".nodes.pieces",
     "im_mapper": ".nodes.pieces",
+    "radio_receive": ".radio.adapters",
+    "radio_transmit": ".radio.adapters",
     "relay": ".nodes.blocks",
     "relay_gain": ".nodes.pieces",
     "scm_detector": ".nodes.scm_im_pieces",
@@ -43,6 +48,17 @@ _EXPORTS = {
 
 __all__ = ["__version__", "simd_target", "simd_targets"]
 __all__ += _EXPORTS
+
+
+def _offer_virtual_radio() -> None:
+    """Let SoapySDR, and so UHD, find our plug-in in any flowgraph that imports this package."""
+    ours = str(Path(__file__).with_name("soapy"))
+    paths = [path for path in os.environ.get("SOAPY_SDR_PLUGIN_PATH", "").split(os.pathsep) if path]
+    if ours not in paths:
+        os.environ["SOAPY_SDR_PLUGIN_PATH"] = os.pathsep.join([*paths, ours])
+
+
+_offer_virtual_radio()
 
 
 def __getattr__(name: str) -> Any:

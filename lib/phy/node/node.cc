@@ -11,6 +11,12 @@ namespace {
 // Samples taken at a time: they stay in the cache from the search to the last FFT.
 constexpr size_t chunk = 4096;
 
+std::vector<std::string> with_common_ports(std::vector<std::string> own)
+{
+    own.insert(own.end(), { "heads", "bursts" });
+    return own;
+}
+
 } // namespace
 
 node::node(link_profile::sptr profile, const role& what)
@@ -19,7 +25,7 @@ node::node(link_profile::sptr profile, const role& what)
                                       sizeof(cf32)),
                   what.results.empty() ? std::vector{ sizeof(cf32) } : what.results,
                   what.message_inputs,
-                  what.message_outputs }),
+                  with_common_ports(what.message_outputs) }),
       d_profile(std::move(profile)),
       d_memory(what.memory),
       d_keeps_time(what.results.empty())
@@ -80,6 +86,15 @@ void node::run_events()
                                  : std::nullopt;
         if (symbols && *symbols <= d_profile->longest_symbols()) {
             d_frames++;
+            publish("heads", [&] {
+                return message{
+                    { { "sample", frame->start() },
+                      { "samples", samples(d_profile->format()->length(*symbols)) },
+                      { "sender", std::int64_t{ frame->header.sender } },
+                      { "sequence", std::int64_t{ frame->header.sequence } } },
+                    {}
+                };
+            });
             on_frame(*frame, *symbols);
         } else {
             d_senseless++;
@@ -131,6 +146,11 @@ void node::send(span<const cf32> burst)
         return;
     }
     const auto rest = burst.subspan(covered);
+    publish("bursts", [&] {
+        return message{
+            { { "sample", output().end() }, { "samples", samples(rest.size()) } }, {}
+        };
+    });
     output().tag(burst_length_tag, samples(rest.size()));
     d_clipped += samples(copy_clipped(output().extend<cf32>(rest.size()), rest));
     d_bursts++;

@@ -20,6 +20,8 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "relay": (".node", "Forward what a source sends."),
     "secondary": (".node", "Send on the subcarriers that a primary user leaves idle."),
     "destination": (".node", "Receive a file, or measure error rates."),
+    "air": (".air", "Be the medium between nodes that run as processes of their own."),
+    "doctor": (".doctor", "Check the installation, and how fast a radio can answer."),
     "grc": (".grc", "Open GNU Radio Companion with these blocks, or compile a flowgraph."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
     "theory": (".theory", "Evaluate a scheme's closed forms."),
@@ -55,6 +57,7 @@ def main() -> NoReturn:
     """Run the command line. A command returns its exit status, or None for 0."""
     # BLAS threads would only spin here, and be charged to cpu_seconds.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log to stdout
     try:
         sys.exit(imrelay.main(prog_name="imrelay", standalone_mode=False))
     except click.UsageError as error:

@@ -4,55 +4,30 @@ import contextlib
 import functools
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio.gr import top_block
 
 from .. import _blocks, _core
-from ..nodes.blocks import ANTENNAS, NODE_ID, USER
 from ..nodes.network import Role
 from ..nodes.profile import Profile
+from ..nodes.recorded_profile import recorded_profile
 from ..nodes.report import reception_line, warn_of_troubles
 from ..nodes.runner import TimeLimits, run_flowgraph
 from ..nodes.traffic import Delivery, packets_of, with_error_rate
-from ..radio.places import Place, open_input, open_output
+from ..radio.places import open_input
+from ..radio.settings import Radio
+from ..radio.sigmf_reader import is_sigmf
 from ..schemes import Scheme
-from ..schemes.kinds import Kind, Maybe
-from ..schemes.parameters import Scope, Settings, param
 from .frame_log import frame_log
+from .live import LiveReport
+from .recording import annotating
 from .scheme_command import SchemeCommand, Section, Values
+from .station import Places, Station
 from .summary import conclude
 from .waveform_flags import Reporting, Traffic, profile_sections
-
-
-class PlaceName(Kind):
-    metavar = "PLACE"
-
-    def parse(self, value: object) -> str:
-        if not isinstance(value, str) or not value:
-            raise ValueError("must name a recording or a radio")
-        return value
-
-
-class PlaceNames(PlaceName):
-    def parse(self, value: object) -> Any:
-        names = value if isinstance(value, list | tuple) else [value]
-        return tuple(PlaceName().parse(name) for name in names)
-
-    def format(self, value: Sequence[str]) -> str:
-        return " ".join(value)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Station(Settings):
-    from_: tuple[str, ...] | None = param(
-        None, Maybe(PlaceNames()), "What the node hears; again for more antennas.", Scope.AIR_NODE
-    )
-    to: str | None = param(None, Maybe(PlaceName()), "Where it sends.", Scope.AIR_NODE)
-    id: int = param(1, NODE_ID, "Which relay or secondary user it is.", Scope.AIR_NODE)
-    receive: str = param("primary", USER, "Whose packets a destination takes.", Scope.AIR_NODE)
 
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
@@ -60,8 +35,21 @@ def _sections(scheme: type[Scheme] | None) -> list[Section]:
         *profile_sections(scheme),
         Section("The node", Station.parameters()),
         Section("Its packets", Traffic.parameters()),
+        Section("Its radio, for uhd: and soapy: places", Radio.parameters()),
         Section("The run", TimeLimits.parameters() + Reporting.parameters()),
     ]
+
+
+def _recorded(names: Sequence[str]) -> tuple[str | None, Values]:
+    """Return the link profile of the first SigMF recording among the inputs."""
+    for name in names:
+        if is_sigmf(Path(name)) and Path(name).is_file():
+            with open_input(name) as place:
+                try:
+                    return recorded_profile(place.fields)
+                except ValueError as error:
+                    raise ValueError(f"{name}: {error}") from None
+    return None, {}
 
 
 def _check_usage(kind: str, station: Station, traffic: Traffic) -> None:
@@ -76,38 +64,29 @@ def _check_usage(kind: str, station: Station, traffic: Traffic) -> None:
         traffic.require(not (traffic.out and traffic.packets), "packets", "does not go with --out")
 
 
-def _open_inputs(kind: str, station: Station, opened: contextlib.ExitStack) -> list[Place]:
-    places = [opened.enter_context(open_input(name)) for name in station.from_ or ()]
-    antennas = sum(place.channels for place in places)
-    most = ANTENNAS.high if kind == "destination" else 1
-    station.require(
-        antennas <= most, "from_", f"gives {antennas} antennas; a {kind} has {most} at most"
-    )
-    return places
-
-
 def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
-    station, traffic = Station.take(values), Traffic.take(values)
+    station, traffic, radio = Station.take(values), Traffic.take(values), Radio.take(values)
     limits, reporting = TimeLimits.take(values), Reporting.take(values)
     profile = Profile(scheme.name, **values)
     _check_usage(kind, station, traffic)
     sends = kind in profile.network.senders and bool(station.to)
     receives = kind in profile.network.receivers and bool(station.from_)
     size = profile.frame.packet_bytes
+    stdout_taken = str(traffic.out) == "-" or (station.to or "").rpartition(":")[2] == "-"
 
     with contextlib.ExitStack() as opened:
         started = time.process_time()
-        inputs = _open_inputs(kind, station, opened)
         # --packets is what a destination expects, and what any other node sends.
         expected = traffic.packets if kind == "destination" else None
         count = None if kind == "destination" else traffic.packets
         sent = packets_of(traffic.in_, count, traffic.seed, size) if sends else None
+        places = opened.enter_context(Places(kind, station, radio, profile))
         delivery = opened.enter_context(Delivery(traffic.out if receives else None, expected, size))
         # A recording is read to its end, so that the counts cover all of it.
-        live = not all(place.is_regular_file for place in inputs)
+        live = not all(place.is_regular_file for place in places.inputs)
         role = Role(
             kind=kind,
-            antennas=sum(place.channels for place in inputs),
+            antennas=places.antennas,
             talks=bool(station.to),
             id=station.id,
             receive=station.receive,
@@ -117,35 +96,67 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
             ),
         )
         node = _blocks.ProcessorBlock(profile.network.node(role))
-        top = top_block(kind)
-        ports = [(place.block, port) for place in inputs for port in range(place.channels)]
-        for antenna, port in enumerate(ports):
-            top.connect(port, (node, antenna))
-        if station.to:
-            top.connect(node, opened.enter_context(open_output(station.to, inputs=inputs)).block)
+        counters = functools.partial(_counters, node, places, profile)
+        report = LiveReport(
+            kind, counters, places.all, as_json=reporting.json, stdout_taken=stdout_taken
+        )
         with frame_log(reporting.frames if kind != "source" else None, node):
-            reason = run_flowgraph(top, [node], limits)
+            reason = _operate(node, places, limits, report)
+        faults = places.faults()
         delivery.finish()
 
-    summary = node.counters() | {"stopped_by": reason, "cpu_seconds": time.process_time() - started}
+    summary = counters() | {"stopped_by": reason, "cpu_seconds": time.process_time() - started}
     warn_of_troubles(kind, summary)
     lines: list[str] = []
-    shortfalls: list[str | None] = []
+    shortfalls: list[str | None] = [*faults]
     if station.to:
         lines.append(f"{kind}: {summary['bursts_sent']} bursts sent")
+        shortfalls.append("not every burst has left" if summary["bursts_late"] else None)
     if sent is not None and summary["packets_sent"] < sent.count:
         shortfalls.append(f"only {summary['packets_sent']} of {sent.count} packets were sent")
+    elif kind == "source" and reason != "end" and traffic.repeat == 1:
+        shortfalls.append("stopped while packets were still on their way out")
     if receives:
         summary = with_error_rate(summary) | delivery.summary()
         lines.append(f"{kind}: {reception_line(summary)}")
         silent = kind == "destination" and not summary["packets_ok"]
         shortfalls.append(delivery.shortfall() or ("no packet arrived" if silent else None))
-    stdout_taken = str(traffic.out) == "-" or (station.to or "").rpartition(":")[2] == "-"
     return conclude(summary, lines, shortfalls, as_json=reporting.json, stdout_taken=stdout_taken)
 
 
+def _operate(node: Any, places: Places, limits: TimeLimits, report: LiveReport) -> str:
+    top = top_block(node.name())
+    places.connect(top, node)
+
+    def watch() -> bool:
+        report.update()
+        # A recorder would go on reading a live input that the node no longer wants.
+        record = places.record if places.inputs and node.ended() else None
+        if record and record.counters()["samples"] >= node.counters()["samples"]:
+            record.block.close()
+        return bool(places.faults())
+
+    with contextlib.ExitStack() as stack:
+        stack.callback(report.clear)
+        for place in (places.output, places.record):
+            if place and place.keeps_annotations:
+                heard = place is places.record and bool(places.inputs)
+                stack.enter_context(annotating(place, node, heard=heard))
+        return run_flowgraph(top, [node], limits, watch, places.flush)
+
+
+def _counters(node: Any, places: Places, profile: Profile) -> dict[str, Any]:
+    counters = places.add_counters(node.counters())
+    if places.inputs and "least_margin" in counters:
+        # A burst that the device found late had too little, whatever its margin here.
+        spare = min(counters["least_margin"], 0 if counters["bursts_late"] else 1 << 62)
+        counters["turnaround_needed"] = profile.frame.turnaround - spare
+    return counters
+
+
 def _command(kind: str, help: str) -> SchemeCommand:
-    return SchemeCommand(kind, _sections, functools.partial(_run, kind), help, repeatable=["from_"])
+    run = functools.partial(_run, kind)
+    return SchemeCommand(kind, _sections, run, help, repeatable=["from_"], recorded=_recorded)
 
 
 source = _command("source", "Send a file (--in) or test packets (--packets) to a place (--to).")

@@ -29,7 +29,8 @@ class SchemeCommand(click.Command):
     `sections(scheme)` lists the flags; it is called with None for the help of the bare command.
     `run(scheme, values)` gets, by field name and unparsed, only the values that the user gave:
     those of --config, overridden by flags. A flag that may be repeated, named in `repeatable`,
-    gives a tuple. `run` returns the exit status.
+    gives a tuple. `run` returns the exit status. Without --config, `recorded(names)` may give a
+    scheme and flags in its place, from the values of --from.
     """
 
     def __init__(
@@ -39,16 +40,22 @@ class SchemeCommand(click.Command):
         run: Callable[[type[Scheme], Values], int],
         help: str,
         repeatable: Sequence[str] = (),
+        recorded: Callable[[Sequence[str]], tuple[str | None, Values]] = lambda _: (None, {}),
     ) -> None:
         super().__init__(name, callback=self._invoke, help=help)
         self._sections, self._run, self._repeatable = sections, run, repeatable
+        self._recorded = recorded
         self._scheme: type[Scheme] | None = None
         self._stored: dict[str, object] = {}
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         name = args.pop(0) if args and not args[0].startswith("-") else None
-        path = _config_path(args)
+        path = next((Path(text) for text in _values_of("--config", args)[-1:] if text), None)
         stored_name, self._stored = read_config(path) if path else (None, {})
+        if not path:
+            stored_name, self._stored = self._recorded(_values_of("--from", args))
+            if name and stored_name and find_scheme(name) is not find_scheme(stored_name):
+                stored_name, self._stored = None, {}
         name = name or stored_name
         self._scheme = find_scheme(name) if name else None
         if stored_name and find_scheme(stored_name) is not self._scheme:
@@ -96,14 +103,14 @@ class SchemeCommand(click.Command):
             formatter.write_dl([("--config FILE", config), ("-h, --help", "Show this help.")])
 
 
-def _config_path(args: Sequence[str]) -> Path | None:
-    found = None
-    for argument, following in zip(args, [*args[1:], None], strict=False):
-        if argument == "--config":
-            found = following
-        elif argument.startswith("--config="):
-            found = argument.partition("=")[2]
-    return Path(found) if found else None
+def _values_of(flag: str, args: Sequence[str]) -> list[str]:
+    found = []
+    for argument, following in zip(args, [*args[1:], ""], strict=False):
+        if argument == flag:
+            found.append(following)
+        elif argument.startswith(f"{flag}="):
+            found.append(argument.partition("=")[2])
+    return found
 
 
 def _check_stored(

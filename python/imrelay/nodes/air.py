@@ -45,6 +45,7 @@ class Air:
             medium = _blocks.air(checked("linger", linger, SAMPLES))
         self.medium = medium
         self.antennas: dict[str, int] = {}  # of each node
+        self.ppm: dict[str, float] = {}  # how fast each node's clock runs
         self._nodes: dict[str, int] = {}
         self._links: dict[tuple[str, str], int] = {}
         self._blocks: dict[tuple[str, str], Any] = {}
@@ -70,7 +71,7 @@ class Air:
         """
         air = cls(Channel.from_values(settings), fft_size, seed, period, linger)
         antennas = antennas or {}
-        for sender, listener, two_way in map(_parse_link, links.split(",")):
+        for sender, listener, two_way in map(parse_link, links.split(",")):
             for name in (sender, listener):
                 if name not in air._nodes:
                     air.add_node(name, antennas=antennas.get(name, 1), half_duplex=half_duplex)
@@ -115,6 +116,7 @@ class Air:
         )
         self._nodes[name] = self.medium.add_node(station)
         self.antennas[name] = antennas
+        self.ppm[name] = own.ppm
 
     def connect(
         self,
@@ -158,7 +160,7 @@ class Air:
     def set_gains(self, gains: Mapping[str, float]) -> None:
         """Change several links, as in {"source > relay": -3, "relay <> destination": 6}."""
         for link, gain_db in gains.items():
-            sender, listener, two_way = _parse_link(link)
+            sender, listener, two_way = parse_link(link)
             self.set_gain(sender, listener, gain_db)
             if two_way:
                 self.set_gain(listener, sender, gain_db)
@@ -200,7 +202,8 @@ class Air:
         return -0.5 if name == "destination" else self._key(offset, name) / 2**64 - 0.5
 
 
-def _parse_link(text: str) -> tuple[str, str, bool]:
+def parse_link(text: str) -> tuple[str, str, bool]:
+    """Return the sender, the listener, and whether the link goes both ways."""
     parts = re.fullmatch(r"\s*(\w+(?:-\w+)*)\s*(<-?>|-?>)\s*(\w+(?:-\w+)*)\s*", text)
     if not parts:
         raise ParameterError("link", text, 'must read "a > b" or, for both ways, "a <> b"')

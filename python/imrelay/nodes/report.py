@@ -15,6 +15,9 @@ _TROUBLES = {
     "samples_bad": "samples were not finite, and were taken for zero",
     "samples_clipped": "samples were clipped",
     "bursts_late": "bursts were too late to send; raise --turnaround",
+    "overflows": "overflows lost samples; the host did not keep up with the radio",
+    "underflows": "underflows cut bursts; the host did not keep up with the radio",
+    "time_jumps": "jumps of the radio's time could not be bridged",
 }
 
 
@@ -35,7 +38,19 @@ def error_line(facts: Mapping[str, Any]) -> str:
     return f"{facts['bit_errors']} errors in {facts['bits']} bits{rate}"
 
 
+def troubles(counters: Mapping[str, Any]) -> dict[str, str]:
+    """Return a sentence for each counter that shows trouble."""
+    found = {key: f"{counters[key]} {text}" for key, text in _TROUBLES.items() if counters.get(key)}
+    if "bursts_late" in found and "turnaround_needed" in counters:
+        found["bursts_late"] = (
+            f"{counters['bursts_late']} bursts were late: the turnaround is too short for this "
+            f"host; give every node a --turnaround well above {counters['turnaround_needed']}"
+        )
+    elif "bursts_late" in found and "least_margin" in counters:
+        found["bursts_late"] = f"{counters['bursts_late']} bursts were late; the host is too busy"
+    return found
+
+
 def warn_of_troubles(node: str, counters: Mapping[str, Any]) -> None:
-    for key, meaning in _TROUBLES.items():
-        if counters.get(key):
-            print(f"imrelay: {node}: {counters[key]} {meaning}", file=sys.stderr)
+    for text in troubles(counters).values():
+        print(f"imrelay: {node}: {text}", file=sys.stderr)

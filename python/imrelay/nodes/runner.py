@@ -28,18 +28,20 @@ def run_flowgraph(
     nodes: Sequence[Any],
     limits: TimeLimits | None = None,
     watch: Callable[[], bool | None] | None = None,
+    flush: Callable[[], bool] = lambda: True,
 ) -> str:
     """Run `top`, and return why it stopped: "end", "signal", "duration" or "idle".
 
-    `watch` is called 20 times a second, and ends the run by returning True.
+    `watch` is called 20 times a second, and ends the run by returning True. After the
+    flowgraph's own end, `flush` is called as often, until it returns True.
     Raises OSError if one of the `nodes`, which are processor blocks, has failed.
     """
-    with _stop_requests() as requested:
+    with stop_requests() as requested:
         top.start()
         waiter = threading.Thread(target=top.wait)
         waiter.start()
         try:
-            reason = _supervise(waiter, nodes, limits or TimeLimits(), requested, watch)
+            reason = _supervise(waiter, nodes, limits or TimeLimits(), requested, watch, flush)
         finally:
             top.stop()
             waiter.join()
@@ -55,12 +57,17 @@ def _supervise(
     limits: TimeLimits,
     requested: threading.Event,
     watch: Callable[[], bool | None] | None,
+    flush: Callable[[], bool],
 ) -> str:
     started = last_busy = time.monotonic()
     frames = 0
     while True:
         waiter.join(_POLL_SECONDS)
-        if not waiter.is_alive() or any(node.error() for node in nodes) or (watch and watch()):
+        if not waiter.is_alive():
+            if flush():
+                return "end"
+            time.sleep(_POLL_SECONDS)
+        if any(node.error() for node in nodes) or (watch and watch()):
             return "end"
         now = time.monotonic()
         if (latest := sum(map(_frames, nodes))) != frames:
@@ -79,7 +86,7 @@ def _frames(node: Any) -> int:
 
 
 @contextlib.contextmanager
-def _stop_requests() -> Iterator[threading.Event]:
+def stop_requests() -> Iterator[threading.Event]:
     """Turn SIGINT and SIGTERM into an event, so that the run ends tidily and reports."""
     requested = threading.Event()
     in_main = threading.current_thread() is threading.main_thread()

@@ -13,6 +13,8 @@ from pathlib import Path
 from types import ModuleType, TracebackType
 from typing import Any, Self
 
+from .settings import Radio
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -23,6 +25,9 @@ class Options:
     channels: int = 1  # of an output, or of an input that does not say
     fields: Mapping[str, object] = field(default_factory=dict)  # for SigMF's "global"
     inputs: Sequence["Place"] = ()  # that an output must not overwrite
+    radio: Radio = field(default_factory=Radio)
+    node: str = ""  # its name on the simulated air, unless the place gives one
+    profile: Any = None  # the link's, for a radio that is to send a slot as one burst
 
 
 class Place(ABC):
@@ -31,6 +36,7 @@ class Place(ABC):
     block: Any  # a GNU Radio source or sink, with a complex port for each channel
     channels: int = 1
     is_regular_file: bool = False  # rather than something that gives or takes samples live
+    keeps_annotations: bool = False
     files: tuple[Path, ...] = ()
     sample_rate: float | None = None  # if the place itself says
     fields: Mapping[str, object] = {}  # a SigMF recording's "global"
@@ -48,6 +54,18 @@ class Place(ABC):
 
     def annotate(self, start: int, count: int, fields: Mapping[str, object]) -> None:  # noqa: B027
         """Describe `count` samples from `start`, if this is an output that can keep that."""
+
+    def flush(self) -> bool:
+        """Hand on what is left, once the flowgraph has ended. Call it until it returns True."""
+        return True
+
+    def notice(self) -> str | None:
+        """Say what the place is waiting for, if a user may wonder."""
+        return None
+
+    def fault(self) -> str | None:
+        """Say why a live place can move no more samples, if so."""
+        return None
 
     def __enter__(self) -> Self:
         return self

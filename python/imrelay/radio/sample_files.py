@@ -143,4 +143,6 @@ def refuse_overwriting(paths: Sequence[Path], options: Options) -> None:
     inputs = [file for place in options.inputs for file in place.files if file.is_file()]
     for path in paths:
         if path.is_file() and any(map(path.samefile, inputs)):
-            raise ParameterError("place", str(path), "is also an input; write to another file")
+            raise ParameterError(
+                "place", str(path), "is also an input or an output; write to another file"
+            )

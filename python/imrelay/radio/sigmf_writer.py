@@ -22,6 +22,8 @@ MAX_ANNOTATIONS = 100_000
 class SigmfOutput(FileOutput):
     """A pair of files, named by either, or a `.sigmf` archive."""
 
+    keeps_annotations = True
+
     def __init__(self, path: Path, format: Format, options: Options) -> None:
         if path.suffix.lower() not in (META, DATA, ".sigmf"):
             rule = f"can be read but not written; end the name in {META} or .sigmf"

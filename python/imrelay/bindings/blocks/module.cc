@@ -6,5 +6,8 @@ PYBIND11_MODULE(_blocks, module)
     // These two define the base classes and the argument types of our blocks.
     pybind11::module_::import("gnuradio.gr");
     pybind11::module_::import("gnuradio.imrelay._core");
+    module.attr("pybind11_version") = std::to_string(PYBIND11_VERSION_MAJOR) + "." +
+                                      std::to_string(PYBIND11_VERSION_MINOR);
+    module.attr("compiler") = __VERSION__;
     gr::imrelay::bindings::bind_all(module);
 }

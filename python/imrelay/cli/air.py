@@ -1,0 +1,62 @@
+"""`imrelay air`."""
+
+import contextlib
+import json
+import time
+from pathlib import Path
+
+import click
+
+from ..nodes.runner import TimeLimits, stop_requests
+from ..radio.air_protocol import Endpoint
+from ..radio.air_server import AirServer
+from ..radio.scenario import Scenario
+from ..schemes.channel import checked
+from .summary import conclude
+
+
+@click.command()
+@click.argument("path", metavar="SCENARIO.toml", type=click.Path(path_type=Path))
+@click.option("--endpoint", metavar="ENDPOINT", help="Overrides the scenario's.")
+@click.option("--duration", metavar="X", help="Stop after this many seconds.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON lines; the summary is last.")
+def air(path: Path, endpoint: str | None, duration: str | None, as_json: bool) -> int:
+    """Be the medium between nodes that run as processes of their own.
+
+    Nodes on zmq: places run in lock-step, and the air ends after its leading node. Virtual radios
+    run by the wall clock, and the air lasts until it is stopped.
+    """
+    limit = TimeLimits.from_values({"duration": duration}).duration
+    scenario = Scenario.load(path)
+    address = checked("endpoint", endpoint or scenario.settings.endpoint, Endpoint())
+
+    def report(event: str, text: str, node: str | None, **more: object) -> None:
+        facts = {"event": event, "node": node, "text": text, **more}
+        click.echo(json.dumps(facts) if as_json else f"air: {text}")
+
+    with (
+        stop_requests() as requested,
+        contextlib.closing(AirServer(scenario, address, report)) as server,
+    ):
+        nodes = ", ".join(scenario.air.antennas)
+        report("ready", f"at {server.endpoint}, for {nodes}", None, endpoint=server.endpoint)
+        started, reason = time.monotonic(), "end"
+        while not server.is_over and reason == "end":
+            server.turn()
+            if requested.is_set():
+                reason = "signal"
+            elif limit and time.monotonic() - started >= limit:
+                reason = "duration"
+
+    counters, absent = server.counters(), server.absent()
+    summary = {"nodes": counters, "absent": absent, "faults": server.faults, "stopped_by": reason}
+    lines = [
+        f"air: {name} sent {each['sent']} samples and heard {each['heard']}"
+        for name, each in counters.items()
+    ]
+    shortfalls = [
+        f"nodes died, restarted or were dropped {server.faults} time(s)" if server.faults else None,
+        f"never joined: {', '.join(absent)}" if absent else None,
+    ]
+    lines = lines or ["air: no node came"]
+    return conclude(summary, lines, shortfalls, as_json=as_json, stdout_taken=False)

@@ -1,0 +1,128 @@
+"""`imrelay doctor`."""
+
+import json
+import platform
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from .. import __version__, simd_target, simd_targets
+from ..radio.settings import Radio
+from ..schemes.channel import checked
+from ..schemes.kinds import Real
+from .app import DATA_MISSING
+
+_PACKAGE = Path(__file__).parents[1]
+_OUR_BLOCK = "imrelay_profile.block.yml"
+
+
+class Finding(NamedTuple):
+    key: str
+    label: str
+    value: object
+    text: str
+    is_fine: bool = True
+
+
+def _installation() -> Iterator[Finding]:
+    python = platform.python_version()
+    yield Finding("python", "Python", python, f"{python}, {sys.executable}")
+    yield Finding("imrelay", "gr-imrelay", __version__, f"{__version__}, {_PACKAGE}")
+    others = ", ".join(simd_targets())
+    yield Finding("simd", "SIMD target", simd_target(), f"{simd_target()}, of {others}")
+    for key, label, probe in (
+        ("numpy", "NumPy", lambda: import_module("numpy").__version__),
+        ("gnuradio", "GNU Radio", lambda: import_module("gnuradio.gr").version()),
+        ("bindings", "Bindings", _bindings),
+        ("grc_blocks", "GRC blocks", _grc_blocks),
+        ("uhd", "UHD", lambda: import_module("gnuradio.uhd").get_version_string()),
+        ("zeromq", "ZeroMQ", lambda: import_module("zmq").zmq_version()),
+        ("virtual_radio", "Virtual radio", _virtual_radio),
+    ):
+        try:
+            found = probe()
+        except (ImportError, OSError) as error:
+            yield Finding(key, label, None, str(error).partition("\n")[0], is_fine=False)
+        else:
+            yield Finding(key, label, found, found)
+
+
+def _bindings() -> str:
+    from .. import _blocks
+
+    return f"pybind11 {_blocks.pybind11_version}, compiler {_blocks.compiler}"
+
+
+def _grc_blocks() -> str:
+    from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
+
+    from ..companion.workbench import blocks_folder
+
+    folders = Config(gr.version(), prefs=gr.prefs()).block_paths
+    found = list(dict.fromkeys(p.resolve() for f in folders for p in Path(f).rglob(_OUR_BLOCK)))
+    if not found:
+        return "GRC sees them only when it is started as `imrelay grc`"
+    if found[-1].read_bytes() != (blocks_folder() / _OUR_BLOCK).read_bytes():
+        raise OSError(f"GRC takes another version's from {found[-1].parent}; use `imrelay grc`")
+    return f"GRC sees them in {found[-1].parent}"
+
+
+def _virtual_radio() -> str:
+    for plugin in (_PACKAGE / "soapy").glob("*Support.so"):
+        return str(plugin)
+    raise OSError(f"no plug-in is in {_PACKAGE / 'soapy'}")
+
+
+def _turnaround(place: str, radio: Radio, seconds: float) -> Finding:
+    from ..radio.latency import smallest_turnaround
+
+    found = smallest_turnaround(place, radio, "relay", seconds)
+    if found.samples is None:
+        text = "bursts are late even after half a second"
+    else:
+        text = (
+            f"{found.samples} samples ({1e3 * found.samples / found.sample_rate:.1f} ms) held for "
+            f"{seconds:g} s; allow two to four times that"
+        )
+    if not found.with_transmitter:
+        text += "; without --tx-freq, the way to the radio is not counted"
+    if found.overflows:
+        text += f"; {found.overflows} overflows"
+    return Finding("turnaround", "Turnaround", asdict(found), text, found.samples is not None)
+
+
+def _doctor(place: str | None, seconds: str, as_json: bool, **flags: Any) -> int:
+    radio = Radio(**{name: value for name, value in flags.items() if value is not None})
+    trial_seconds = checked("seconds", seconds, Real(0.1, 3600))
+    measured = [_turnaround(place, radio, trial_seconds)] if place else []
+    findings = [*_installation(), *measured]
+    problems = {each.key: each.text for each in findings if not each.is_fine}
+    if as_json:
+        click.echo(json.dumps({each.key: each.value for each in findings} | {"problems": problems}))
+    else:
+        for each in findings:
+            click.echo(f"{each.label:<14} {'' if each.is_fine else 'PROBLEM: '}{each.text}")
+    return DATA_MISSING if problems else 0
+
+
+doctor = click.Command(
+    "doctor",
+    callback=_doctor,
+    help="Check the installation. Given a uhd: or soapy: PLACE and --rx-freq, also find the "
+    "smallest turnaround that this host keeps. With --tx-freq it sends bursts of zeros.",
+    params=[
+        click.Argument(["place"], required=False),
+        *(
+            click.Option([f"--{each.key}", each.name], metavar=each.kind.metavar, help=each.help)
+            for each in Radio.parameters()
+        ),
+        click.Option(["--seconds"], metavar="X", default="1", help="How long each trial lasts."),
+        click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
+    ],
+)
