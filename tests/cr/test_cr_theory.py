@@ -66,7 +66,7 @@ def words(link):
 
 
 def test_the_factorised_bound_is_the_sum_over_pairs_of_words():
-    link, snr = Link(n=4, k=2, mods=("qpsk", "4pam"), h2=3), 1000
+    link, snr = Link(n=4, k=2, mods=("bpsk", "4pam"), h2=3), 1000
     rank, xp, xs = words(link)
     x, y = (np.abs(each[:, None] - each) ** 2 for each in (xp, xs))
     pairs = sum(
@@ -95,7 +95,8 @@ def test_the_bound_with_csi_error_is_the_plain_monte_carlo_mean():
 def test_the_asymptote_meets_the_simulator(mod):
     flags = {"n": 2, "k": 1, "mod": mod, "secondary_mod": "bpsk", "var_g2": 100}
     measured = simulated("im-cr", 35, 6_000_000, **flags)["ber"]
-    assert 0.85 < measured / theory(35, **flags)["ber_asymptote"] < 1.1
+    # In fading, eq 35 is 8 % too high, and the weights of the PSK formula up to 9 % more.
+    assert 0.8 < measured / theory(35, **flags)["ber_asymptote"] < 1.05
 
 
 def test_the_silent_rate_is_exact_for_several_users_and_antennas():

@@ -171,7 +171,7 @@ class ImCr(_WithSecondary, _RelayedIm):
     min_frames: int = param(
         0,
         Integer(0, 1 << 40),
-        "The source sends filler until it has sent this many full frames, for the secondary's sake.",
+        "For the secondary's sake, the source adds filler up to this many full frames.",
         Scope.AIR_NODE,
     )
 

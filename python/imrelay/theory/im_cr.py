@@ -60,8 +60,8 @@ class Link:
     def mean_exponential(self, snr: float, primary: ArrayLike, secondary: ArrayLike) -> Floats:
         """Return the mean of exp(−|δ|²/N0), given |Δxp|² and |Δxs|² (eqs 39-52)."""
         second_hop = self.relay_gain(snr) * self.h2
-        alpha = np.asarray(primary) * self.h1 / self.noise(snr)
-        beta = np.asarray(secondary) * self.g2 / self.noise(snr)
+        alpha = np.asarray(primary, float) * self.h1 / self.noise(snr)
+        beta = np.asarray(secondary, float) * self.g2 / self.noise(snr)
         z = (1 + beta) / ((1 + alpha) * second_hop)
         return np.asarray((_scaled_expn(2, z) + _scaled_expn(1, z) / second_hop) / (1 + alpha))
 
