@@ -63,6 +63,11 @@ parameters:
     label: Uplink file
     dtype: file_open
     hide: ${ 'part' if feedback else 'all' }
+-   id: repeat
+    label: Uplink copies
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if feedback else 'all' }
 -   id: views
     label: View ports
     dtype: bool
@@ -114,6 +119,7 @@ outputs:
 
 asserts:
 - ${ isinstance(profile, imrelay.Profile) }
+- ${ 1 <= repeat <= 2**30 }
 - ${ 1 <= antennas <= 16 }
 - ${ receive in ('primary', 'secondary') }
 - ${ 1 <= node_id <= 30 }
@@ -133,7 +139,7 @@ templates:
             packets=${packets}, seed=${seed}, until_whole=${until_whole},
         % endif
         % if feedback():
-            uplink=${uplink},
+            uplink=${uplink}, repeat=${repeat},
         % endif
             antennas=${antennas}, receive=${receive}, id=${node_id}, report=${report})
 

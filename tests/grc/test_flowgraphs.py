@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import random
 import signal
 import socket
@@ -11,26 +10,12 @@ import sys
 
 import pytest
 
-from support.command import ROOT, imrelay
+from support.command import ROOT, imrelay, refusal
 
 FLOWGRAPHS = sorted((ROOT / "apps/flowgraphs").glob("*.grc"))
-# Those that hold a whole link. The others need a peer, and have tests of their own below.
+# Those that hold a whole link. The others need a peer, and have tests of their own.
 WHOLE_LINKS = [path.stem for path in FLOWGRAPHS if path.stem != "udp" and "usrp" not in path.stem]
 LARGEST_FRAME = {"packet_bytes": 0xFFFF}
-
-
-@pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    """GRC caches definitions there, and keeps a user's own."""
-    folder = tmp_path_factory.mktemp("home")
-    return {key: text for key, text in os.environ.items() if "XDG" not in key} | {"HOME": folder}
-
-
-@pytest.fixture(scope="module")
-def programs(home):
-    written = imrelay("grc", "--compile", home["HOME"], env=home).stdout.split()
-    assert written == [f"{home['HOME']}/{path.stem}.py" for path in FLOWGRAPHS]
-    return home["HOME"]
 
 
 def python(home, *args, prefix=()):
@@ -38,6 +23,20 @@ def python(home, *args, prefix=()):
     done = subprocess.run(command, env=home, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     return done.stdout.splitlines()
+
+
+def test_all_compile(programs):
+    assert {path.stem for path in programs.glob("*.py")} == {path.stem for path in FLOWGRAPHS}
+
+
+def test_the_command_names_what_it_cannot_compile(home, tmp_path):
+    assert "did you mean link?" in refusal("grc", "lnik", "--compile", tmp_path, env=home)
+    broken = tmp_path / "broken.grc"
+    text = (ROOT / "apps/flowgraphs/link.grc").read_text()
+    broken.write_text(text.replace("relay: variable", "fft_size: '100'"))
+    assert "must be a power of two" in refusal("grc", broken, "--compile", tmp_path, env=home)
+    written = imrelay("grc", "link", "--compile", tmp_path / "a b", env=home).stdout
+    assert written == f"{tmp_path}/a b/link.py\n"
 
 
 def test_on_the_canvas_nothing_is_red_and_nothing_overlaps(home):

@@ -1,6 +1,6 @@
 """Runs a program that GRC has generated, and prints the counters of our blocks as JSON.
 
-    python run_flowgraph.py PROGRAM.py PROFILE_FLAGS_AS_JSON
+    python run_flowgraph.py PROGRAM.py PROFILE_FLAGS_AS_JSON [PARAMETERS_AS_JSON]
 
 It runs until each receiver has had something, or the flowgraph ends. Throttles are opened wide.
 """
@@ -29,11 +29,11 @@ def is_receiver(block):
     return block.name() in ("destination", "error_meter")
 
 
-def main(path, forced):
+def main(path, forced, parameters="{}"):
     override_profiles(json.loads(forced))
     program = runpy.run_path(path)
     application = program["Qt"].QApplication([]) if "Qt" in program else None
-    top = program[Path(path).stem]()
+    top = program[Path(path).stem](**json.loads(parameters))
     for block in vars(top).values():
         if type(block).__name__ == "throttle":
             block.set_sample_rate(1e8)

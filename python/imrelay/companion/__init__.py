@@ -2,5 +2,6 @@
 
 from .checks import can_play, is_single_link
 from .fields import profile_of
+from .radio_setup import RadioSetup
 
-__all__ = ["can_play", "is_single_link", "profile_of"]
+__all__ = ["RadioSetup", "can_play", "is_single_link", "profile_of"]

@@ -85,6 +85,7 @@ def destination(
     receive: str = "primary",
     id: int = 1,
     uplink: FileName | None = None,
+    repeat: int = 1,
     report: bool = False,
 ) -> Any:
     """Give each good packet as a PDU on "out", and each frame's measurements on "frames".
@@ -92,7 +93,7 @@ def destination(
     A file that has arrived whole is written to `out` when the block stops. Given the source's
     `packets` and `seed`, it counts bit errors instead. With `until_whole` it ends as soon as it
     has all of either. Its output stream may stay unconnected unless the scheme talks back;
-    `uplink` is a file to send there.
+    `uplink` is a file to send there, `repeat` times.
     """
     if uplink and "destination" not in profile.network.senders:
         raise ParameterError("uplink", os.fspath(uplink), f"{profile.scheme.name} has no uplink")
@@ -103,7 +104,7 @@ def destination(
         antennas=checked("antennas", antennas, ANTENNAS),
         id=checked("id", id, NODE_ID),
         receive=checked("receive", receive, USER),
-        sending=_sending(profile, uplink, None, 0, 1),
+        sending=_sending(profile, uplink, None, 0, repeat),
         receiving=_core.Receiving(delivery and delivery.transfer, reference, until_whole),
     )
     return _node(profile, role, report, delivery)
