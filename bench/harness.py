@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 # Baselines written by others, which are not part of this repository.
 PEERS = Path(__file__).parents[2] / "shared" / "peers"
@@ -47,6 +49,19 @@ def mega_rate(work: Callable[[], object], items: float, seconds: float = 0.3) ->
             calls += 1
         best = max(best, calls * items / elapsed / 1e6)
     return best
+
+
+def command(*args: object, status: int | None = 0, simd: str | None = None) -> dict[str, Any]:
+    """Run `imrelay ARGS --json` and return its summary. `status` None allows missing data."""
+    done = subprocess.run(
+        [sys.executable, "-m", "gnuradio.imrelay", *map(str, args), "--json"],
+        env=os.environ | ({"IMRELAY_SIMD": simd} if simd else {}),
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode not in ((0, 1) if status is None else (status,)):
+        raise RuntimeError(f"imrelay {args[0]} exited with {done.returncode}: {done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def peer(name: str, key: str, file: str, *args: str, link: tuple[str, ...] = ()) -> Baseline:
