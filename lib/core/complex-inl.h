@@ -42,6 +42,19 @@ HWY_INLINE void store(complex_vector<V> x, D d, cf32* to)
     hn::StoreInterleaved2(x.re, x.im, d, reinterpret_cast<float*>(to));
 }
 
+#if HWY_TARGET == HWY_AVX3
+/// Highway 1.0 takes six shuffles for this, where two will do.
+HWY_INLINE void
+store(complex_vector<hn::Vec512<float>> x, hn::ScalableTag<float> /*d*/, cf32* to)
+{
+    const auto low =
+        _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const auto high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+    _mm512_storeu_ps(to, _mm512_permutex2var_ps(x.re.raw, low, x.im.raw));
+    _mm512_storeu_ps(to + 8, _mm512_permutex2var_ps(x.re.raw, high, x.im.raw));
+}
+#endif
+
 template <class D>
 HWY_INLINE complex_vector<hn::Vec<D>> broadcast(D d, cf32 value)
 {

@@ -3,13 +3,26 @@
 
 #include "core/require.h"
 
-#include <hwy/targets.h>
-
 #include <algorithm>
 #include <cctype>
 #include <cstdlib>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/simd.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+namespace gr::imrelay::core::HWY_NAMESPACE {
+
+std::int64_t running_target() { return HWY_TARGET; }
+
+} // namespace gr::imrelay::core::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace gr::imrelay::core {
+
+HWY_EXPORT(running_target);
+
 namespace {
 
 std::string lower_case(std::string text)
@@ -72,7 +85,8 @@ std::vector<std::string> simd_targets()
 std::string simd_target()
 {
     require_known(environment_valid, "IMRELAY_SIMD", from_environment());
-    return name_of(hwy::SupportedAndGeneratedTargets().front());
+    // Asking Highway for its targets again would move the kernels back to the best one.
+    return name_of(HWY_DYNAMIC_DISPATCH(running_target)());
 }
 
 void force_simd_target(const std::string& name)
@@ -81,3 +95,4 @@ void force_simd_target(const std::string& name)
 }
 
 } // namespace gr::imrelay::core
+#endif

@@ -33,6 +33,10 @@ void from_planes(span<T> subblocks, const planes<T>& in)
     }
 }
 
+/// The same for bits, in SIMD.
+void to_planes(bit_planes& out, span<const std::uint8_t> subblocks, size_t rows);
+void from_planes(span<std::uint8_t> subblocks, const bit_planes& in);
+
 inline void to_planes(complex_planes& out, span<const cf32> subblocks, size_t rows)
 {
     out.resize(rows, subblocks.size() / rows);

@@ -17,18 +17,120 @@ using namespace core::HWY_NAMESPACE;
 
 using tag = hn::ScalableTag<float>;
 
-void rotate_kernel(
-    span<cf32> out, span<const cf32> in, ramp phase, float gain, cf32 offset)
+/// I and Q as plain numbers, for work that treats both alike.
+float* parts(cf32* values) { return reinterpret_cast<float*>(values); }
+const float* parts(const cf32* values) { return reinterpret_cast<const float*>(values); }
+
+/// For a short run only: each vector's phasor comes from the last, so errors add up.
+HWY_INLINE void
+rotate_run(cf32* out, const cf32* in, size_t count, ramp phase, float gain)
 {
-    const auto first = static_cast<float>(phase.first);
+    const tag d;
+    const size_t lanes = hn::Lanes(d);
+    const auto first = static_cast<float>(fraction(phase.first));
     const auto step = static_cast<float>(phase.step);
+    const auto stride = phasor(d, hn::Set(d, step * static_cast<float>(lanes)));
+    auto turn =
+        scale(phasor(d, hn::MulAdd(hn::Iota(d, 0), hn::Set(d, step), hn::Set(d, first))),
+              hn::Set(d, gain));
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes, turn = turn * stride) {
+        store(load(d, in + i) * turn, d, out + i);
+    }
+    if (i < count) {
+        cf32 turns[hn::MaxLanes(d)];
+        store(turn, d, turns);
+        for (size_t lane = 0; i + lane < count; lane++) {
+            out[i + lane] = in[i + lane] * turns[lane];
+        }
+    }
+}
+
+HWY_INLINE void
+rotate_span(cf32* out, const cf32* in, size_t count, ramp phase, float gain)
+{
+    const size_t run = 16 * hn::Lanes(tag());
+    for (size_t i = 0; i < count; i += run) {
+        const double first = phase.first + phase.step * static_cast<double>(i);
+        rotate_run(
+            out + i, in + i, std::min(run, count - i), { first, phase.step }, gain);
+    }
+}
+
+void rotate_kernel(span<cf32> out, span<const cf32> in, ramp phase, float gain)
+{
+    rotate_span(out.data(), in.data(), in.size(), phase, gain);
+}
+
+void rotate_rows_kernel(core::planes<cf32>& rows, span<const ramp> phases)
+{
+    for (size_t r = 0; r < phases.size(); r++) {
+        rotate_span(rows.row(r), rows.row(r), rows.columns(), phases[r], 1);
+    }
+}
+
+void mix_down_kernel(span<cf32> out,
+                     span<const cf32> in,
+                     const cf32* carrier,
+                     const cf32& offset)
+{
     for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto index = hn::Iota(d, 0) + hn::Set(d, static_cast<float>(i));
-        const auto turn =
-            phasor(d, hn::MulAdd(index, hn::Set(d, step), hn::Set(d, first)));
-        const auto x = load(d, &in[i]) - broadcast(d, offset);
-        store(scale(x * turn, hn::Set(d, gain)), d, &out[i]);
+        store(
+            (load(d, &in[i]) - broadcast(d, offset)) * load(d, carrier + i), d, &out[i]);
     });
+}
+
+void weigh_rows_kernel(span<cf32> out,
+                       const core::planes<cf32>& rows,
+                       span<const float> weights)
+{
+    const tag d;
+    for (size_t i = 0; i < 2 * out.size(); i += hn::Lanes(d)) {
+        auto total = hn::Zero(d);
+        for (size_t r = 0; r < weights.size(); r++) {
+            total = hn::MulAdd(
+                hn::Load(d, parts(rows.row(r)) + i), hn::Set(d, weights[r]), total);
+        }
+        hn::StoreU(total, d, parts(out.data()) + i);
+    }
+}
+
+void scatter_kernel(span<float> out,
+                    const core::planes<cf32>& rows,
+                    span<const cf32> centre)
+{
+    for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+        const auto middle = load(d, &centre[i]);
+        auto total = hn::Zero(d);
+        for (size_t r = 0; r < rows.rows(); r++) {
+            total = total + norm(load(d, rows.row(r) + i) - middle);
+        }
+        hn::StoreU(total, d, &out[i]);
+    });
+}
+
+void measure_phases_kernel(phase_batch& batch,
+                           const core::complex_planes& values,
+                           span<const float> position)
+{
+    const tag d;
+    for (size_t i = 0; i < phase_batch::size; i += hn::Lanes(d)) {
+        const auto phase = hn::LoadU(d, &batch.phase[i]);
+        const auto slope = hn::LoadU(d, &batch.slope[i]);
+        auto common = hn::Zero(d);
+        auto sloped = hn::Zero(d);
+        for (size_t r = 0; r < position.size(); r++) {
+            const auto at = hn::Set(d, position[r]);
+            const auto value = make_complex(hn::Load(d, values.re.row(r) + i),
+                                            hn::Load(d, values.im.row(r) + i));
+            const auto error =
+                times_conjugate(value, phasor(d, hn::MulAdd(at, slope, phase))).im;
+            common = common + error;
+            sloped = hn::MulAdd(error, at, sloped);
+        }
+        hn::StoreU(common, d, &batch.common[i]);
+        hn::StoreU(sloped, d, &batch.sloped[i]);
+    }
 }
 
 void amplify_kernel(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
@@ -44,10 +146,11 @@ void alternate_kernel(span<cf32> values, float gain)
     const tag d;
     HWY_ALIGN static constexpr float signs[16] = { 1, 1, -1, -1, 1, 1, -1, -1,
                                                    1, 1, -1, -1, 1, 1, -1, -1 };
-    auto* parts = reinterpret_cast<float*>(values.data());
+
     for (size_t i = 0; i < 2 * values.size(); i += hn::Lanes(d)) {
         const auto factor = hn::Load(d, signs + i % 16) * hn::Set(d, gain);
-        hn::StoreU(hn::LoadU(d, parts + i) * factor, d, parts + i);
+        hn::StoreU(
+            hn::LoadU(d, parts(values.data()) + i) * factor, d, parts(values.data()) + i);
     }
 }
 
@@ -58,7 +161,7 @@ void multiply_conjugate_kernel(span<cf32> out, span<const cf32> a, span<const cf
     });
 }
 
-void add_scaled_kernel(span<cf32> total, span<const cf32> values, cf32 weight)
+void add_scaled_kernel(span<cf32> total, span<const cf32> values, const cf32& weight)
 {
     for_each_vector(total.size(), [&](auto d, size_t i) HWY_ATTR {
         store(load(d, &total[i]) + load(d, &values[i]) * broadcast(d, weight),
@@ -149,34 +252,16 @@ void mix_rows_kernel(span<cf32> out,
     }
 }
 
-size_t copy_usable_kernel(span<cf32> out, span<const cf32> in)
+/// Copies, and returns whether every I and Q was within ±`limit`.
+bool copy_within(span<cf32> out, span<const cf32> in, float limit)
 {
-    size_t usable = 0;
-    for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto x = load(d, &in[i]);
-        const auto keep = hn::Abs(x.re) + hn::Abs(x.im) < hn::Set(d, 1e12F);
-        usable += hn::CountTrue(d, keep);
-        store(
-            make_complex(hn::IfThenElseZero(keep, x.re), hn::IfThenElseZero(keep, x.im)),
-            d,
-            &out[i]);
+    size_t within = 0;
+    for_each_vector(2 * in.size(), [&](auto d, size_t i) HWY_ATTR {
+        const auto x = hn::LoadU(d, parts(in.data()) + i);
+        within += hn::CountTrue(d, hn::Abs(x) <= hn::Set(d, limit));
+        hn::StoreU(x, d, parts(out.data()) + i);
     });
-    return in.size() - usable;
-}
-
-size_t copy_clipped_kernel(span<cf32> out, span<const cf32> in)
-{
-    size_t clipped = 0;
-    for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto x = load(d, &in[i]);
-        const auto rail = hn::Set(d, 1.0F);
-        clipped += hn::CountTrue(d, hn::Max(hn::Abs(x.re), hn::Abs(x.im)) > rail);
-        store(make_complex(hn::Clamp(x.re, hn::Neg(rail), rail),
-                           hn::Clamp(x.im, hn::Neg(rail), rail)),
-              d,
-              &out[i]);
-    });
-    return clipped;
+    return within == 2 * in.size();
 }
 
 } // namespace gr::imrelay::phy::HWY_NAMESPACE
@@ -186,6 +271,11 @@ HWY_AFTER_NAMESPACE();
 namespace gr::imrelay::phy {
 
 HWY_EXPORT(rotate_kernel);
+HWY_EXPORT(rotate_rows_kernel);
+HWY_EXPORT(mix_down_kernel);
+HWY_EXPORT(weigh_rows_kernel);
+HWY_EXPORT(scatter_kernel);
+HWY_EXPORT(measure_phases_kernel);
 HWY_EXPORT(amplify_kernel);
 HWY_EXPORT(alternate_kernel);
 HWY_EXPORT(multiply_conjugate_kernel);
@@ -196,23 +286,47 @@ HWY_EXPORT(sum_kernel);
 HWY_EXPORT(energy_kernel);
 HWY_EXPORT(measure_phase_kernel);
 HWY_EXPORT(mix_rows_kernel);
-HWY_EXPORT(copy_usable_kernel);
-HWY_EXPORT(copy_clipped_kernel);
+HWY_EXPORT(copy_within);
+
+void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain)
+{
+    HWY_DYNAMIC_DISPATCH(rotate_kernel)(out, in, phase, gain);
+}
 
 void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain, cf32 offset)
 {
-    // The kernel's phase is a float, so it restarts from a double now and then.
-    constexpr size_t run = 256;
-    for (size_t i = 0; i < in.size(); i += run) {
-        const size_t count = std::min(run, in.size() - i);
-        const double first = phase.first + phase.step * static_cast<double>(i);
-        HWY_DYNAMIC_DISPATCH(rotate_kernel)
-        (out.subspan(i, count),
-         in.subspan(i, count),
-         { fraction(first), phase.step },
-         gain,
-         offset);
-    }
+    amplify(out, in, 1, offset);
+    rotate(out, out, phase, gain);
+}
+
+void rotate_rows(core::planes<cf32>& rows, span<const ramp> phases)
+{
+    HWY_DYNAMIC_DISPATCH(rotate_rows_kernel)(rows, phases);
+}
+
+void mix_down(span<cf32> out,
+              span<const cf32> in,
+              const cf32* carrier,
+              const cf32& offset)
+{
+    HWY_DYNAMIC_DISPATCH(mix_down_kernel)(out, in, carrier, offset);
+}
+
+void weigh_rows(span<cf32> out, const core::planes<cf32>& rows, span<const float> weights)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_rows_kernel)(out, rows, weights);
+}
+
+void scatter(span<float> out, const core::planes<cf32>& rows, span<const cf32> centre)
+{
+    HWY_DYNAMIC_DISPATCH(scatter_kernel)(out, rows, centre);
+}
+
+void measure_phases(phase_batch& batch,
+                    const core::complex_planes& values,
+                    span<const float> position)
+{
+    HWY_DYNAMIC_DISPATCH(measure_phases_kernel)(batch, values, position);
 }
 
 void amplify(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
@@ -230,7 +344,7 @@ void multiply_conjugate(span<cf32> out, span<const cf32> a, span<const cf32> b)
     HWY_DYNAMIC_DISPATCH(multiply_conjugate_kernel)(out, a, b);
 }
 
-void add_scaled(span<cf32> total, span<const cf32> values, cf32 weight)
+void add_scaled(span<cf32> total, span<const cf32> values, const cf32& weight)
 {
     HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(total, values, weight);
 }
@@ -267,12 +381,33 @@ void mix_rows(span<cf32> out, const core::planes<float>& matrix, span<const cf32
 
 size_t copy_usable(span<cf32> out, span<const cf32> in)
 {
-    return HWY_DYNAMIC_DISPATCH(copy_usable_kernel)(out, in);
+    constexpr float limit = 1e12F;
+    size_t bad = 0;
+    if (!HWY_DYNAMIC_DISPATCH(copy_within)(out, in, limit)) {
+        for (cf32& value : out.first(in.size())) {
+            if (!(std::abs(value.real()) <= limit && std::abs(value.imag()) <= limit)) {
+                value = 0;
+                bad++;
+            }
+        }
+    }
+    return bad;
 }
 
 size_t copy_clipped(span<cf32> out, span<const cf32> in)
 {
-    return HWY_DYNAMIC_DISPATCH(copy_clipped_kernel)(out, in);
+    size_t clipped = 0;
+    if (!HWY_DYNAMIC_DISPATCH(copy_within)(out, in, 1)) {
+        const auto limited = [](float x) {
+            return std::isnan(x) ? 0 : std::clamp(x, -1.0F, 1.0F);
+        };
+        for (cf32& value : out.first(in.size())) {
+            const cf32 kept(limited(value.real()), limited(value.imag()));
+            clipped += kept != value;
+            value = kept;
+        }
+    }
+    return clipped;
 }
 
 } // namespace gr::imrelay::phy

@@ -3,6 +3,7 @@
 
 #include <gnuradio/imrelay/core/planes.h>
 
+#include <array>
 #include <cmath>
 
 /// The modem's SIMD kernels on interleaved complex values. Spans may have any length and
@@ -29,9 +30,28 @@ struct ramp {
     double step = 0;
 };
 
-/// out[i] = gain · (in[i] - offset) · exp(j2π·phase(i))
-void rotate(
-    span<cf32> out, span<const cf32> in, ramp phase, float gain = 1, cf32 offset = {});
+/// out[i] = gain · in[i] · exp(j2π·phase(i))
+void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain = 1);
+
+/// The same of in[i] - offset.
+void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain, cf32 offset);
+
+/// Rotates the first rows in place, each by its own ramp.
+void rotate_rows(core::planes<cf32>& rows, span<const ramp> phases);
+
+/// out[i] = (in[i] - offset) · carrier[i]
+void mix_down(span<cf32> out,
+              span<const cf32> in,
+              const cf32* carrier,
+              const cf32& offset);
+
+/// out = Σ_r weights[r] · rows.row(r). \pre The length is a multiple of 64.
+void weigh_rows(span<cf32> out,
+                const core::planes<cf32>& rows,
+                span<const float> weights);
+
+/// out[i] = Σ_r |rows(r, i) - centre[i]|²
+void scatter(span<float> out, const core::planes<cf32>& rows, span<const cf32> centre);
 
 /// out[i] = gain · (in[i] - offset)
 void amplify(span<cf32> out, span<const cf32> in, float gain, cf32 offset = {});
@@ -43,7 +63,7 @@ void alternate(span<cf32> values, float gain);
 void multiply_conjugate(span<cf32> out, span<const cf32> a, span<const cf32> b);
 
 /// total[i] += weight · values[i]
-void add_scaled(span<cf32> total, span<const cf32> values, cf32 weight);
+void add_scaled(span<cf32> total, span<const cf32> values, const cf32& weight);
 
 /// total[i] += |a[i] - b[i]|²
 void add_distance(span<float> total, span<const cf32> a, span<const cf32> b);
@@ -66,6 +86,17 @@ phase_error measure_phase(span<const cf32> values,
                           span<const float> position,
                           float phase,
                           float slope);
+
+/// The arguments and results of measure_phase() for several symbols at once.
+struct phase_batch {
+    static constexpr size_t size = 16;
+    std::array<float, size> phase{}, slope{}, common{}, sloped{};
+};
+
+/// \param values A row for each position, and a column for each symbol of the batch.
+void measure_phases(phase_batch& batch,
+                    const core::complex_planes& values,
+                    span<const float> position);
 
 /// out = Σ_r weights[r] · matrix.row(r). `out` has matrix.stride() items.
 void mix_rows(span<cf32> out,

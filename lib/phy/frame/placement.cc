@@ -71,6 +71,14 @@ void placement::set_mask(span<const std::uint8_t> mask)
             }
         }
     }
+    d_runs.clear();
+    for (size_t i = 0; i < d_columns.size(); i++) {
+        if (i % d_per_symbol && d_columns[i] == d_columns[i - 1] + 1) {
+            d_runs.back().length++;
+        } else {
+            d_runs.push_back({ i / d_per_symbol, i % d_per_symbol, d_columns[i], 1 });
+        }
+    }
 }
 
 bit_vector placement::strongest(span<const float> quality) const
@@ -96,18 +104,7 @@ void placement::place(grid& symbols,
                       size_t first_row,
                       const core::complex_planes& subblocks) const
 {
-    const float boost = d_boost;
-    for (size_t s = 0; s < subblocks.columns() / d_per_symbol; s++) {
-        cf32* symbol = symbols.row(first_row + s);
-        for (size_t row = 0; row < d_used; row++) {
-            const std::uint32_t* columns = &d_columns[row * d_per_symbol];
-            const float* re = subblocks.re.row(row) + s * d_per_symbol;
-            const float* im = subblocks.im.row(row) + s * d_per_symbol;
-            for (size_t b = 0; b < d_per_symbol; b++) {
-                symbol[columns[b]] = { boost * re[b], boost * im[b] };
-            }
-        }
-    }
+    place_runs(symbols, first_row, subblocks, { d_runs, d_per_symbol }, d_boost);
 }
 
 void placement::collect(core::complex_planes& subblocks,
@@ -116,19 +113,7 @@ void placement::collect(core::complex_planes& subblocks,
                         size_t count) const
 {
     subblocks.resize(d_used, count * d_per_symbol);
-    for (size_t s = 0; s < count; s++) {
-        const cf32* symbol = symbols.row(first_row + s);
-        for (size_t row = 0; row < d_used; row++) {
-            const std::uint32_t* columns = &d_columns[row * d_per_symbol];
-            float* re = subblocks.re.row(row) + s * d_per_symbol;
-            float* im = subblocks.im.row(row) + s * d_per_symbol;
-            for (size_t b = 0; b < d_per_symbol; b++) {
-                const cf32 value = symbol[columns[b]];
-                re[b] = value.real();
-                im[b] = value.imag();
-            }
-        }
-    }
+    collect_runs(subblocks, symbols, first_row, { d_runs, d_per_symbol });
 }
 
 template <class Value>

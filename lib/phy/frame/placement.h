@@ -2,7 +2,7 @@
 #pragma once
 
 #include "phy/frame/bits.h"
-#include "phy/frame/layout.h"
+#include "phy/frame/column_runs.h"
 
 namespace gr::imrelay::phy {
 
@@ -69,6 +69,7 @@ private:
     float d_boost;
     bit_vector d_mask;
     std::vector<std::uint32_t> d_columns;
+    std::vector<column_run> d_runs;
 };
 
 } // namespace gr::imrelay::phy

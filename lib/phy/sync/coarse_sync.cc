@@ -11,11 +11,23 @@ namespace {
 constexpr int largest_shift = 6; // subcarriers; the empty edge is as wide
 constexpr float convincing_share = 0.85F;
 
-// The empty band edges give each path sidelobes: 13 dB down beside it, where they only
-// fall, and 20 dB down where they first peak again. A path must stand above both.
-constexpr float path_level = 0.1F;
-constexpr float peak_level = 0.02F;
+constexpr float weakest_path = 0.01F; // of the strongest one's power
 constexpr float noise_margin = 6;
+
+/// Whether power[delay] stands above the sidelobes that the empty band edges give every
+/// other path. Those fall with the square of the distance.
+bool is_path(span<const float> power, size_t delay)
+{
+    constexpr float sidelobe = 0.3F;
+    for (size_t other = 0; other < power.size(); other++) {
+        const float distance = static_cast<float>(other) - static_cast<float>(delay);
+        if (other != delay &&
+            power[delay] * distance * distance < sidelobe * power[other]) {
+            return false;
+        }
+    }
+    return true;
+}
 
 } // namespace
 
@@ -29,16 +41,38 @@ coarse_sync::coarse_sync(const frame_format& format)
       d_best_power(d_power.size())
 {}
 
+/// Read from the middle of the guard, the two training symbols forgive an error either
+/// way.
+span<const cf32> coarse_sync::both_symbols(const sample_buffer& heard,
+                                           sample_time near) const
+{
+    const size_t offset = d_format.training_offset() - d_format.segment_length() / 2;
+    return heard.view(near + samples(offset), 2 * d_taps.size());
+}
+
+float coarse_sync::repetition(const sample_buffer& heard,
+                              sample_time near,
+                              double cfo) const
+{
+    const size_t size = d_taps.size();
+    const auto both = both_symbols(heard, near);
+    const cf32 mean = sum(both) / static_cast<float>(both.size());
+    const cf32 overlap = correlate(both.subspan(size), both.first(size)) -
+                         std::norm(mean) * static_cast<float>(size);
+    const float spread = energy(both, mean);
+    return spread > 0
+               ? 2 * (overlap * unit(-cfo * static_cast<double>(size))).real() / spread
+               : 0;
+}
+
 float coarse_sync::acquire(frame_lock& lock,
                            const sample_buffer& heard,
                            sample_time near,
                            double cfo)
 {
     const size_t size = d_taps.size();
-    // Read from the middle of the guard, the two symbols forgive an error either way.
     const size_t early = d_format.segment_length() / 2;
-    const sample_time first = near + samples(d_format.training_offset() - early);
-    const auto both = heard.view(first, 2 * size);
+    const auto both = both_symbols(heard, near);
     const cf32 mean = sum(both) / static_cast<float>(both.size());
     d_reader.transform(d_training.row(0), both.data(), 0, cfo, mean);
     d_reader.transform(
@@ -98,20 +132,22 @@ void coarse_sync::place_windows(frame_lock& lock,
     const size_t size = d_taps.size();
     const size_t prefix = d_format.layout().prefix();
     const float* power = d_best_power.data() + window.first;
-    const auto at = [&](size_t delay) { return power[delay % size]; };
+
     const float peak = *std::max_element(power, power + prefix + 1);
     const float outside = std::accumulate(power + prefix + 1, power + size, 0.0F);
     const float noise = noise_margin * outside / static_cast<float>(size - prefix - 1);
 
-    size_t first = prefix;
-    size_t last = 0;
-    for (size_t delay = 0; delay <= prefix; delay++) {
-        const bool is_peak = at(delay) >= std::max(at(delay + 1), at(delay + size - 1));
-        const float least = std::max(noise, peak * (is_peak ? peak_level : path_level));
-        if (at(delay) >= std::min(least, peak)) {
-            first = std::min(first, delay);
-            last = delay;
-        }
+    const float least = std::min(std::max(noise, weakest_path * peak), peak);
+    const auto counts = [&](size_t delay) {
+        return power[delay] >= least && is_path({ power, prefix + 1 }, delay);
+    };
+    size_t first = 0;
+    size_t last = prefix;
+    while (first < last && !counts(first)) {
+        first++;
+    }
+    while (first < last && !counts(last)) {
+        last--;
     }
     // Echoes too weak to see come late more often than early, so most slack goes to them.
     lock.backoff = (prefix - (last - first)) / 3;

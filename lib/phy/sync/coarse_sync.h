@@ -12,6 +12,10 @@ class coarse_sync
 public:
     explicit coarse_sync(const frame_format& format);
 
+    /// How alike the two training symbols of a candidate are: snr / (1 + snr) for a
+    /// frame, and near 0 for noise or data. It costs far less than acquire().
+    float repetition(const sample_buffer& heard, sample_time near, double cfo) const;
+
     /// Sets the lock's start, backoff, cfo and dc. The start lies within a segment of
     /// `near`. Returns the share of the training field's energy that a channel as short
     /// as the prefix explains: about 0.45 for noise, and 1 for a clean frame.
@@ -25,6 +29,7 @@ private:
         float share = 0;
     };
 
+    span<const cf32> both_symbols(const sample_buffer& heard, sample_time near) const;
     delay_window profile_delays(int carrier_shift);
     void place_windows(frame_lock& lock, delay_window window, sample_time origin) const;
     cf32 estimate_dc(const sample_buffer& heard, const frame_lock& lock) const;

@@ -6,6 +6,8 @@
 namespace gr::imrelay::phy {
 namespace {
 
+constexpr float least_repetition = 0.1F; // a frame at -3 dB has 0.33, and noise 0 ± 0.09
+
 // Shares of the training field's energy, as coarse_sync measures them.
 constexpr float worth_reading = 0.5F;
 constexpr float surely_a_frame = 0.75F;
@@ -57,6 +59,16 @@ std::optional<found_frame> frame_finder::next()
 
 std::optional<found_frame> frame_finder::read_head(const preamble_candidate& candidate)
 {
+    float repetition = -1;
+    for (size_t a = 0; a < d_heard.size(); a++) {
+        repetition =
+            std::max(repetition,
+                     d_coarse.repetition(d_heard[a], candidate.start, candidate.cfo[a]));
+    }
+    if (repetition < least_repetition) {
+        return std::nullopt;
+    }
+
     found_frame frame;
     frame.locks.resize(d_heard.size());
     float share = 0;

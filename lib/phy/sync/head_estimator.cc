@@ -25,6 +25,9 @@ constexpr int header_cfo_steps = 13;
 // above.
 constexpr float dc_significance = 8;
 
+// A leak that adds this share to the noise is not worth another reading.
+constexpr double harmless_leak = 0.03;
+
 /// Keeps SNRs finite on a noiseless or a dead input.
 float above_floor(float noise, float signal)
 {
@@ -40,6 +43,8 @@ head_estimator::head_estimator(const frame_format& format)
       d_used(format.layout().fft_size()),
       d_ones(d_used.size(), 1),
       d_symbols(training_count + format.header().symbols(), d_used.size()),
+      d_raw(d_symbols.rows(), d_used.size()),
+      d_alignments(d_symbols.rows()),
       d_scratch(d_used.size()),
       d_signature(d_used.size()),
       d_residual(d_used.size())
@@ -55,7 +60,9 @@ head_estimator::head_estimator(const frame_format& format)
     d_epoch = std::accumulate(d_offsets.begin(), d_offsets.end(), 0.0) /
               static_cast<double>(d_offsets.size());
     for (const size_t offset : d_offsets) {
-        d_spread += std::pow(static_cast<double>(offset) - d_epoch, 2);
+        d_elapsed.push_back(static_cast<float>(static_cast<double>(offset) - d_epoch));
+        d_shares.push_back(1 / static_cast<float>(d_offsets.size()));
+        d_spread += std::pow(d_elapsed.back(), 2);
     }
     for (const size_t column : layout.used()) {
         d_used[column] = 1;
@@ -73,29 +80,26 @@ void head_estimator::observe_header(grid& matched,
                                     frame_lock& lock,
                                     const sample_buffer& heard)
 {
-    lock.epoch = static_cast<double>(d_offsets[0] + d_offsets[1]) / 2;
-    for (size_t s = 0; s < d_offsets.size(); s++) {
-        d_reader.read(d_symbols.row(s), heard, lock, d_offsets[s]);
-    }
-    multiply_conjugate(row(0), row(0), d_format.training());
-    multiply_conjugate(row(1), row(1), d_format.training());
-    lock.channel.assign(d_used.size(), {});
-    add_scaled(lock.channel, row(0), 0.5F);
-    add_scaled(lock.channel, row(1), 0.5F);
+    lock.epoch = d_epoch;
+    read_raw(lock, heard);
+    multiply_conjugate(row(0), raw(0), d_format.training());
+    multiply_conjugate(row(1), raw(1), d_format.training());
+    lock.channel.resize(d_used.size());
+    weigh_rows(lock.channel, d_symbols, std::array{ 0.5F, 0.5F });
     add_scaled(row(0), row(1), -1);
     const auto used = static_cast<float>(d_format.layout().used().size());
     const float noise =
         above_floor(energy(row(0)) / (2 * used), energy(lock.channel) / used);
     d_smoother.smooth(lock.channel, noise / 2);
 
-    std::fill(d_scratch.begin(), d_scratch.end(), cf32{});
-    add_scaled(d_scratch, lock.channel, 1 / noise);
+    amplify(d_scratch, lock.channel, 1 / noise);
     for (size_t s = training_count; s < d_offsets.size(); s++) {
-        multiply_conjugate(row(s), row(s), d_scratch);
+        multiply_conjugate(row(s), raw(s), d_scratch);
     }
-    const double cfo = search_header_cfo(lock.epoch);
+    const double trained = static_cast<double>(d_offsets[0] + d_offsets[1]) / 2;
+    const double cfo = search_header_cfo(trained);
     for (size_t s = training_count; s < d_offsets.size(); s++) {
-        const cf32 undo = unit(-cfo * (static_cast<double>(d_offsets[s]) - lock.epoch));
+        const cf32 undo = unit(-cfo * (static_cast<double>(d_offsets[s]) - trained));
         add_scaled({ matched.row(s - training_count), d_used.size() }, row(s), undo);
     }
     lock.cfo += cfo;
@@ -128,20 +132,25 @@ void head_estimator::refine(frame_lock& lock,
                             const sample_buffer& heard,
                             const grid& header)
 {
-    lock.epoch = d_epoch;
-    // Errors in the carrier and in DC leak between subcarriers, which only reading the
-    // windows again can undo.
-    read_known(lock, heard, header);
-    average(lock);
-    fit_noise(lock);
-    fit_offsets(lock);
-    fit_noise(lock);
+    // With several antennas, the windows at hand may be another's.
+    if (d_raw_of != &heard || lock.cfo != d_raw_cfo) {
+        read_raw(lock, heard);
+    }
+    const cf32 dc = lock.dc;
+    fit(lock, header);
     fit_dc(lock, header);
 
-    read_known(lock, heard, header);
-    average(lock);
-    fit_offsets(lock);
-    fit_noise(lock);
+    // Errors in the carrier and in DC leak between subcarriers, which only reading the
+    // windows again can undo.
+    const auto size = static_cast<double>(d_used.size());
+    const double power = energy(lock.channel) / size;
+    const double carrier_leak =
+        power * std::pow(pi * size * (lock.cfo - d_raw_cfo), 2) / 3;
+    const double dc_leak = std::norm(lock.dc - dc) / burst_power;
+    if (carrier_leak + dc_leak > harmless_leak * d_noise) {
+        read_raw(lock, heard);
+        fit(lock, header);
+    }
 
     const ofdm_layout& layout = d_format.layout();
     const auto count = static_cast<float>(d_offsets.size());
@@ -152,27 +161,35 @@ void head_estimator::refine(frame_lock& lock,
     profile_noise(lock.noise, d_residual, layout.used(), d_noise, d_offsets.size() - 1);
 }
 
-/// Leaves each known symbol's estimate of the channel in d_symbols.
-void head_estimator::read_known(const frame_lock& lock,
-                                const sample_buffer& heard,
-                                const grid& header)
+/// Reads the known symbols' windows, and undoes all that the lock knows of.
+void head_estimator::read_raw(const frame_lock& lock, const sample_buffer& heard)
 {
     for (size_t s = 0; s < d_offsets.size(); s++) {
-        d_reader.read(d_symbols.row(s), heard, lock, d_offsets[s]);
-        multiply_conjugate(row(s), row(s), sent(s, header));
-        if (lock.drift != 0) {
-            const double elapsed = static_cast<double>(d_offsets[s]) - d_epoch;
-            d_reader.align(d_symbols.row(s), 0, lock.drift * elapsed);
-        }
+        const double phase =
+            d_reader.read_unturned(d_raw.row(s), heard, lock, d_offsets[s]);
+        d_alignments[s] = d_reader.alignment(phase, lock.drift * d_elapsed[s]);
     }
+    rotate_rows(d_raw, d_alignments);
+    d_raw_of = &heard;
+    d_raw_cfo = lock.cfo;
+}
+
+/// Leaves each known symbol's estimate of the channel in d_symbols, and fits the lock to
+/// them.
+void head_estimator::fit(frame_lock& lock, const grid& header)
+{
+    for (size_t s = 0; s < d_offsets.size(); s++) {
+        multiply_conjugate(row(s), raw(s), sent(s, header));
+    }
+    average(lock);
+    fit_noise(lock);
+    fit_offsets(lock);
+    fit_noise(lock);
 }
 
 void head_estimator::average(frame_lock& lock)
 {
-    std::fill(lock.channel.begin(), lock.channel.end(), cf32{});
-    for (size_t s = 0; s < d_offsets.size(); s++) {
-        add_scaled(lock.channel, row(s), 1 / static_cast<float>(d_offsets.size()));
-    }
+    weigh_rows(lock.channel, d_symbols, d_shares);
 }
 
 /// Fits a carrier offset and a drift to the way that the estimates turn from symbol to
@@ -180,12 +197,7 @@ void head_estimator::average(frame_lock& lock)
 void head_estimator::fit_offsets(frame_lock& lock)
 {
     const ofdm_layout& layout = d_format.layout();
-    std::fill(d_scratch.begin(), d_scratch.end(), cf32{});
-    for (size_t s = 0; s < d_offsets.size(); s++) {
-        add_scaled(d_scratch,
-                   row(s),
-                   static_cast<float>(static_cast<double>(d_offsets[s]) - d_epoch));
-    }
+    weigh_rows(d_scratch, d_symbols, d_elapsed);
     const band_weight band = weigh(
         layout, layout.used(), [&](size_t c) { return std::norm(lock.channel[c]); });
     if (band.total <= 0) {
@@ -207,11 +219,10 @@ void head_estimator::fit_offsets(frame_lock& lock)
     const double drift =
         std::clamp(lock.drift + slope / to_slope, -largest_drift, largest_drift);
     for (size_t s = 0; s < d_offsets.size(); s++) {
-        const double elapsed = static_cast<double>(d_offsets[s]) - d_epoch;
-        d_reader.align(d_symbols.row(s),
-                       rate / radians_per_turn * elapsed,
-                       (drift - lock.drift) * elapsed);
+        d_alignments[s] = d_reader.alignment(rate / radians_per_turn * d_elapsed[s],
+                                             (drift - lock.drift) * d_elapsed[s]);
     }
+    rotate_rows(d_symbols, d_alignments);
     average(lock);
     lock.cfo += rate / radians_per_turn;
     lock.drift = drift;
@@ -222,10 +233,7 @@ void head_estimator::fit_offsets(frame_lock& lock)
 
 void head_estimator::fit_noise(frame_lock& lock)
 {
-    std::fill(d_residual.begin(), d_residual.end(), 0.0F);
-    for (size_t s = 0; s < d_offsets.size(); s++) {
-        add_distance(d_residual, row(s), lock.channel);
-    }
+    scatter(d_residual, d_symbols, lock.channel);
     const auto used = static_cast<float>(d_format.layout().used().size());
     const float total = std::accumulate(d_residual.begin(), d_residual.end(), 0.0F);
     d_noise = above_floor(total / used / static_cast<float>(d_offsets.size() - 1),
@@ -242,16 +250,16 @@ void head_estimator::fit_dc(frame_lock& lock, const grid& header)
     if (visible < 0.05F * whole) {
         return; // DC falls on the empty subcarrier, where its error does no harm
     }
-    cf32 fit;
+    cf32 found;
     for (size_t s = 0; s < d_offsets.size(); s++) {
         add_scaled(row(s), lock.channel, -1);
         multiply_conjugate(d_scratch, d_signature, sent(s, header));
-        fit += correlate(row(s), d_scratch) *
-               unit(lock.cfo * (static_cast<double>(d_offsets[s]) - d_epoch));
+        found += correlate(row(s), d_scratch) *
+                 unit(lock.cfo * (static_cast<double>(d_offsets[s]) - d_epoch));
     }
     // The mean has absorbed one symbol's worth.
     const float information = visible * static_cast<float>(d_offsets.size() - 1);
-    lock.dc += fit / information;
+    lock.dc += found / information;
     if (std::norm(lock.dc) * information < dc_significance * d_noise) {
         lock.dc = {};
     }

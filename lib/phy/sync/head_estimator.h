@@ -28,11 +28,12 @@ public:
 
 private:
     span<cf32> row(size_t s) { return { d_symbols.row(s), d_symbols.columns() }; }
+    span<const cf32> raw(size_t s) const { return { d_raw.row(s), d_raw.columns() }; }
     span<const cf32> sent(size_t s, const grid& header) const;
 
     double search_header_cfo(double epoch);
-    void
-    read_known(const frame_lock& lock, const sample_buffer& heard, const grid& header);
+    void read_raw(const frame_lock& lock, const sample_buffer& heard);
+    void fit(frame_lock& lock, const grid& header);
     void average(frame_lock& lock);
     void fit_offsets(frame_lock& lock);
     void fit_noise(frame_lock& lock);
@@ -44,10 +45,16 @@ private:
     std::vector<size_t> d_offsets; ///< of the known symbols: training, then header
     double d_epoch = 0;            ///< their mean
     double d_spread = 0;           ///< their squared distances from it, summed
+    std::vector<float> d_elapsed;  ///< each one's distance from it
+    std::vector<float> d_shares;   ///< each one's weight in a mean
     spectrum d_used;               ///< 1 on the used columns
     spectrum d_ones;
 
     grid d_symbols;
+    grid d_raw; ///< the known symbols as last read
+    const sample_buffer* d_raw_of = nullptr;
+    double d_raw_cfo = 0;
+    std::vector<ramp> d_alignments;
     spectrum d_scratch;
     spectrum d_signature;
     std::vector<float> d_residual;

@@ -27,11 +27,22 @@ public:
         d_next = advanced({ 0, rate, initial.value, 0, initial.rate }, lead);
     }
 
-    /// The value expected at the coming step.
-    double prediction() const { return d_next.value; }
+    struct line {
+        double value;
+        double rate;
 
-    /// Takes that step. `information` is 1 / the variance of its measurement, and may be
-    /// 0; `pull` is (measurement - prediction()) · information.
+        double at(std::size_t steps) const
+        {
+            return value + static_cast<double>(steps) * rate;
+        }
+    };
+
+    /// What is expected at the coming step, and from there on.
+    double prediction() const { return d_next.value; }
+    line ahead() const { return { d_next.value, d_next.rate }; }
+
+    /// Takes the coming step. `information` is 1 / the variance of its measurement, and
+    /// may be 0; `pull` is (measurement - prediction()) · information.
     void update(double pull, double information)
     {
         const state& prior = d_next;

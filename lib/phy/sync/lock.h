@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/dsp.h"
 #include "phy/frame/format.h"
 #include "phy/sync/sample_buffer.h"
 
@@ -48,15 +49,31 @@ public:
               size_t offset,
               sample_time shift = 0);
 
+    /// As read(), but leaves the carrier's phase in the row too, and returns it in turns.
+    double read_unturned(cf32* out,
+                         const sample_buffer& heard,
+                         const frame_lock& lock,
+                         size_t offset,
+                         sample_time shift = 0);
+
     /// Transforms any fft_size samples, turned by -(phase + cfo·i) turns, less `dc`.
-    void transform(cf32* out, const cf32* window, double phase, double cfo, cf32 dc);
+    void
+    transform(cf32* out, const cf32* window, double phase, double cfo, const cf32& dc);
 
     /// Takes a phase, in turns at DC, and a delay, in samples, out of one row.
     void align(cf32* symbol, double phase, double delay) const;
 
+    /// The rotation that align() applies, for rotate_rows().
+    ramp alignment(double phase, double delay) const
+    {
+        return { -phase - delay / 2, delay / static_cast<double>(d_window.size()) };
+    }
+
 private:
     const ofdm_layout& d_layout;
     spectrum d_window;
+    spectrum d_carrier; ///< undoes d_carrier_cfo over one window
+    double d_carrier_cfo = NAN;
 };
 
 } // namespace gr::imrelay::phy

@@ -20,6 +20,7 @@ preamble_detector::preamble_detector(const frame_format& format, size_t antennas
           format.segment_length())) // the stream may lack a frame's first samples
 {
     d_peak.cfo.resize(antennas);
+    d_turns.resize(antennas);
 }
 
 void preamble_detector::scan(std::deque<preamble_candidate>& found,
@@ -44,23 +45,41 @@ void preamble_detector::pick_peaks(std::deque<preamble_candidate>& found, size_t
 {
     const sample_time patience = samples(preamble_metric::half_hops * d_hop);
     const auto segment = static_cast<double>(preamble_metric::segment_hops * d_hop);
-    for (size_t i = 0; i < starts; i++, d_next += samples(d_hop)) {
-        float score = 0;
-        for (const preamble_metric& metric : d_metrics) {
-            score += metric.score(i);
-        }
-        if (score > std::max(d_threshold, d_peak_score)) {
-            d_peak_score = score;
-            d_peak.start = d_next;
-            for (size_t a = 0; a < d_metrics.size(); a++) {
-                d_peak.cfo[a] =
-                    std::arg(d_metrics[a].turn(i)) / radians_per_turn / segment;
+    std::array<float, most_starts> scores;
+    std::copy_n(d_metrics[0].scores(), starts, scores.begin());
+    for (size_t a = 1; a < d_metrics.size(); a++) {
+        std::transform(scores.begin(),
+                       scores.begin() + starts,
+                       d_metrics[a].scores(),
+                       scores.begin(),
+                       std::plus());
+    }
+    const float threshold = d_threshold;
+    for (size_t i = 0; i < starts; i++) {
+        if (d_peak_score == 0) {
+            const auto above = [threshold](float score) { return score > threshold; };
+            i = std::find_if(scores.begin() + i, scores.begin() + starts, above) -
+                scores.begin();
+            if (i == starts) {
+                break;
             }
-        } else if (d_peak_score > 0 && d_next >= d_peak.start + patience) {
+        }
+        const sample_time start = d_next + samples(i * d_hop);
+        if (scores[i] > d_peak_score) {
+            d_peak_score = scores[i];
+            d_peak.start = start;
+            for (size_t a = 0; a < d_metrics.size(); a++) {
+                d_turns[a] = d_metrics[a].turn(i);
+            }
+        } else if (start >= d_peak.start + patience) {
+            for (size_t a = 0; a < d_metrics.size(); a++) {
+                d_peak.cfo[a] = std::arg(d_turns[a]) / radians_per_turn / segment;
+            }
             found.push_back(d_peak);
             d_peak_score = 0;
         }
     }
+    d_next += samples(starts * d_hop);
 }
 
 } // namespace gr::imrelay::phy

@@ -38,6 +38,7 @@ private:
     std::vector<preamble_metric> d_metrics;
     sample_time d_next; ///< the first start not yet scored
     preamble_candidate d_peak;
+    std::vector<cf32> d_turns; ///< each antenna's, at the peak
     float d_peak_score = 0;
 };
 

@@ -28,7 +28,7 @@ public:
     /// \pre heard.size() == (starts + preamble_hops - 1) · hop
     void scan(span<const cf32> heard, size_t starts);
 
-    float score(size_t start) const { return d_rows(score_row, start); }
+    const float* scores() const { return d_rows.row(score_row); }
 
     /// Has the angle θ.
     cf32 turn(size_t start) const

@@ -16,8 +16,6 @@ constexpr double cfo_wander = 1e-5;        // turns a symbol
 constexpr double delay_wander = 1e-4;      // samples
 constexpr double drift_wander = 1e-6;      // samples a symbol
 
-constexpr size_t vector_lanes = 16;
-
 constexpr double square(double x) { return x * x; }
 
 std::vector<size_t> all_pilots(const ofdm_layout& layout)
@@ -37,10 +35,10 @@ symbol_tracker::symbol_tracker(const ofdm_layout& layout, std::vector<size_t> pi
     : d_layout(layout),
       d_reader(layout),
       d_pilots(std::move(pilots)),
-      d_weights(ceil_div(d_pilots.size(), vector_lanes) * vector_lanes),
-      d_position(d_weights.size()),
-      d_matched(d_weights.size())
+      d_weights(d_pilots.size()),
+      d_position(d_pilots.size())
 {
+    d_matched.resize(d_pilots.size(), phase_batch::size);
     for (const size_t pilot : d_pilots) {
         d_columns.push_back(layout.pilots()[pilot]);
     }
@@ -79,29 +77,84 @@ void symbol_tracker::start(const frame_lock& lock, size_t offset)
                   { square(delay_wander), square(drift_wander) });
 }
 
-void symbol_tracker::measure(const cf32* symbol, size_t number, sample_time shift)
+/// All symbols of a batch are compared with the lines as they stand before it, so that
+/// they can be measured side by side. The filters then take them one by one.
+void symbol_tracker::measure(const grid& symbols, size_t first, size_t count)
 {
     for (size_t p = 0; p < d_columns.size(); p++) {
-        d_matched[p] = symbol[d_columns[p]] * d_weights[p] *
-                       d_layout.pilot_value(number, d_pilots[p]);
+        for (size_t i = 0; i < count; i++) {
+            d_matched.set(p,
+                          i,
+                          symbols(first + i, d_columns[p]) * d_weights[p] *
+                              d_layout.pilot_value(first + i, d_pilots[p]));
+        }
     }
-    const auto size = static_cast<double>(d_layout.fft_size());
-    const auto moved = static_cast<double>(shift);
-    const phase_error error = measure_phase(
-        d_matched,
-        d_position,
-        static_cast<float>(fraction(d_phase.prediction() + moved * d_centre / size)),
-        static_cast<float>((moved - d_delay.prediction()) / size));
+    const double per_sample = 1 / static_cast<double>(d_layout.fft_size());
+    phase_batch& batch = d_batch;
+    const line_smoother::line phase = d_phase.ahead();
+    const line_smoother::line delay = d_delay.ahead();
+    for (size_t i = 0; i < count; i++) {
+        const window& read = d_windows[first + i];
+
+        batch.phase[i] = static_cast<float>(
+            fraction(read.phase + phase.at(i) + read.shift * d_centre * per_sample));
+        batch.slope[i] = static_cast<float>((read.shift - delay.at(i)) * per_sample);
+    }
+    measure_phases(batch, d_matched, d_position);
 
     // An impulse must not throw the filters: no symbol counts for more than a quarter
     // turn, or half a sample.
-    const auto pull =
-        [](line_smoother& line, double force, double information, double most) {
-            line.update(std::clamp(force, -most * information, most * information),
-                        information);
-        };
-    pull(d_phase, 2 * radians_per_turn * error.common, d_phase_information, 0.25);
-    pull(d_delay, -2 * radians_per_turn / size * error.sloped, d_delay_information, 0.5);
+    const auto pull = [](line_smoother& line,
+                         double assumed,
+                         double force,
+                         double information,
+                         double most) {
+        const double limited = std::clamp(force, -most * information, most * information);
+        line.update(limited + (assumed - line.prediction()) * information, information);
+    };
+    for (size_t i = 0; i < count; i++) {
+        pull(d_phase,
+             phase.at(i),
+             2 * radians_per_turn * batch.common[i],
+             d_phase_information,
+             0.25);
+        pull(d_delay,
+             delay.at(i),
+             -2 * radians_per_turn * per_sample * batch.sloped[i],
+             d_delay_information,
+             0.5);
+    }
+}
+
+sample_time symbol_tracker::read_batch(grid& out,
+                                       const sample_buffer& heard,
+                                       const frame_lock& lock,
+                                       size_t offset,
+                                       sample_time limit)
+{
+    const size_t first = d_windows.size();
+    // The first batches are short, as the carrier is least certain then.
+    const size_t count = std::min({ phase_batch::size, first + 4, out.rows() - first });
+    sample_time wanted = 0;
+    for (size_t i = 0; i < count && !wanted; i++) {
+        const size_t body =
+            offset + (first + i) * d_layout.symbol_length() + d_layout.prefix();
+        // No real clock drifts by a thousandth; beyond that we have lost the signal.
+        const double reach = static_cast<double>(body) * 1e-3;
+        const auto shift =
+            static_cast<sample_time>(std::clamp(d_delay.ahead().at(i), -reach, reach));
+        const sample_time end = window_reader::window_start(lock, body) + shift +
+                                samples(d_layout.fft_size());
+        if (end > limit) {
+            wanted = end;
+        } else {
+            const double phase =
+                d_reader.read_unturned(out.row(first + i), heard, lock, body, shift);
+            d_windows.push_back({ phase, static_cast<double>(shift) });
+        }
+    }
+    measure(out, first, d_windows.size() - first);
+    return wanted;
 }
 
 sample_time symbol_tracker::read(grid& out,
@@ -114,34 +167,23 @@ sample_time symbol_tracker::read(grid& out,
     const size_t size = d_layout.fft_size();
     out.resize(count, size);
     start(lock, offset);
-    d_shifts.clear();
+    d_windows.clear();
     sample_time wanted = 0;
-    for (size_t s = 0; s < count; s++) {
-        const size_t body = offset + s * d_layout.symbol_length() + d_layout.prefix();
-        // No real clock drifts by a thousandth; beyond that we have lost the signal.
-        const double reach = static_cast<double>(body) / 1000;
-        const auto shift =
-            static_cast<sample_time>(std::clamp(d_delay.prediction(), -reach, reach));
-        const sample_time end =
-            window_reader::window_start(lock, body) + shift + samples(size);
-        if (end > limit) {
-            wanted = end;
-            std::fill(out.row(s), out.row(count), cf32{});
-            break;
-        }
-        d_reader.read(out.row(s), heard, lock, body, shift);
-        measure(out.row(s), s, shift);
-        d_shifts.push_back(shift);
+    while (d_windows.size() < count && !wanted) {
+        wanted = read_batch(out, heard, lock, offset, limit);
     }
+    std::fill(out.row(d_windows.size()), out.row(count), cf32{});
 
     d_phase.smooth();
     d_delay.smooth();
     const double centre = d_centre / static_cast<double>(size);
-    for (size_t s = 0; s < d_shifts.size(); s++) {
-        d_reader.align(out.row(s),
-                       d_phase.value(s) + d_delay.value(s) * centre,
-                       d_delay.value(s) - static_cast<double>(d_shifts[s]));
+    d_alignments.resize(d_windows.size());
+    for (size_t s = 0; s < d_windows.size(); s++) {
+        d_alignments[s] = d_reader.alignment(d_windows[s].phase + d_phase.value(s) +
+                                                 d_delay.value(s) * centre,
+                                             d_delay.value(s) - d_windows[s].shift);
     }
+    rotate_rows(out, d_alignments);
     const auto step = static_cast<double>(d_layout.symbol_length());
     d_drift = d_delay.rate() / step;
     d_cfo = lock.cfo + d_phase.rate() / step + d_drift * centre;

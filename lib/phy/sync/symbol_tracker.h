@@ -34,25 +34,38 @@ public:
     double drift() const { return d_drift; }
 
 private:
+    /// What is left in a symbol by the way that it was read.
+    struct window {
+        double phase; ///< turns
+        double shift; ///< samples
+    };
+
     void start(const frame_lock& lock, size_t offset);
-    void measure(const cf32* symbol, size_t number, sample_time shift);
+    sample_time read_batch(grid& out,
+                           const sample_buffer& heard,
+                           const frame_lock& lock,
+                           size_t offset,
+                           sample_time limit);
+    void measure(const grid& symbols, size_t first, size_t count);
 
     const ofdm_layout& d_layout;
     window_reader d_reader;
     std::vector<size_t> d_pilots;
     std::vector<size_t> d_columns;
 
-    // Padded to whole SIMD vectors.
-    std::vector<cf32> d_weights;   ///< conj(channel) / noise
-    std::vector<float> d_position; ///< frequency from d_centre
-    std::vector<cf32> d_matched;
+    std::vector<cf32> d_weights;    ///< conj(channel) / noise
+    std::vector<float> d_position;  ///< frequency from d_centre
+    core::complex_planes d_matched; ///< a batch of pilots, a row each
+
+    phase_batch d_batch;
 
     double d_centre = 0;
     double d_phase_information = 0;
     double d_delay_information = 0;
     line_smoother d_phase; ///< turns, at d_centre
     line_smoother d_delay; ///< samples
-    std::vector<sample_time> d_shifts;
+    std::vector<window> d_windows;
+    std::vector<ramp> d_alignments;
     double d_cfo = 0;
     double d_drift = 0;
 };
