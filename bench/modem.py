@@ -63,8 +63,8 @@ def speeds(path: Path) -> Iterator[Figure]:
     for name, profile in (("QPSK", ("ofdm",)), ("QPSK, coded (171,133)", coded)):
         yield Figure(f"destination, {name}", receive_rate(path, *profile), "MS/s", receiving)
 
-    profile = ("ofdm-im", "--relay", "variable", "--duplex", "frequency")
-    rate = node_rate(record(path, *profile), "relay", *profile, "--from", path, "--to", "/dev/null")
+    relayed = ("ofdm-im", "--relay", "variable", "--duplex", "frequency")
+    rate = node_rate(record(path, *relayed), "relay", *relayed, "--from", path, "--to", "/dev/null")
     yield Figure("relay, output discarded", rate, "MS/s", receiving)
 
     np.zeros(30_000_000, np.complex64).tofile(path)

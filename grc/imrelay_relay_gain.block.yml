@@ -27,6 +27,12 @@ inputs:
 outputs:
 -   label: Gy
     dtype: complex
+-   label: Gh
+    dtype: complex
+    optional: true
+-   label: noise
+    dtype: float
+    optional: true
 
 asserts:
 - ${ mean_gain > 0 }
@@ -41,6 +47,6 @@ documentation: |-
     Variable: G² = 1 / (|h|² + noise).
     Fixed: G² = 1 / (mean |h|² + noise).
 
-    G also undoes the phase of h. The new frame's training describes only the second hop, so the next receiver knows nothing of the first: with Fixed, that hop's fading reaches it as an error of amplitude.
+    G also undoes the phase of h. The new frame's training describes only the second hop, so the next receiver knows nothing of the first: with Fixed, that hop's fading reaches it as an error of amplitude. The other two outputs give the channel and the noise variance after the gain, for a detector or a model of the second hop.
 
 file_format: 1

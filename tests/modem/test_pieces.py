@@ -77,17 +77,16 @@ def test_combined_soft_bits_are_those_of_the_numpy_interface(rule):
     assert got.data() == pytest.approx(expected.ravel(), abs=1e-3)
 
 
-@pytest.mark.parametrize(("rule", "expected"), [("variable", [1, 0]), ("fixed", [1.5, 0])])
-def test_relay_gain(rule, expected):
-    top, gain, got = (
-        gr.top_block(),
-        imrelay.relay_gain(rule=rule, mean_gain=3),
-        blocks.vector_sink_c(),
-    )
-    feed(top, gain, ([3, np.nan], [2 + 2j, 1], [1, 1]))
-    top.connect(gain, got)
+@pytest.mark.parametrize(("rule", "gain"), [("variable", 1 / 3), ("fixed", 1 / 2)])
+def test_relay_gain(rule, gain):
+    top, block = gr.top_block(), imrelay.relay_gain(rule=rule, mean_gain=4 - 5 / 8)
+    feed(top, block, ([3, np.nan], [2j, 1], [5 if rule == "variable" else 5 / 8, 1]))
+    sinks = [blocks.vector_sink_c(), blocks.vector_sink_c()]
+    for port, sink in enumerate(sinks):
+        top.connect((block, port), sink)
     top.run()
-    assert got.data() == pytest.approx(expected)
+    assert sinks[0].data() == pytest.approx([-3j * gain, 0])
+    assert sinks[1].data() == pytest.approx([2 * gain, 0])
 
 
 def test_the_meter_follows_the_frames_when_some_are_lost():
@@ -119,8 +118,8 @@ def test_the_pieces_make_a_relay_that_keeps_sequence_numbers():
     join(top, synchronised(top, profile, hop(sent, taps=(1, 0.4j), level=0.01)), gain)
     second = imrelay.synchroniser(profile)
     top.connect(gain, imrelay.framer(profile), second)
-    # Variable gain keeps each subcarrier's phase, which the second hop's training cannot show.
-    assert measure(profile, top, second)["frames"] == 8
+    counters = measure(profile, top, second)
+    assert (counters["frames"], counters["bit_errors"]) == (8, 0)
 
 
 def test_the_synchroniser_reads_a_whole_sources_frames():

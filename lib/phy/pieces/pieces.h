@@ -32,9 +32,8 @@ processor::sptr framer(const single_link::profile::sptr& link, size_t gap);
 /// Samples to y, h and noise for each antenna, with a frame_tag.
 processor::sptr synchroniser(const single_link::profile::sptr& link, size_t antennas);
 
-/// y, h and noise to the subcarriers that a relay sends, G·y, at unit mean power:
-/// G² = 1 / (|h|² + noise) if `variable`, else 1 / (mean_gain + noise).
-/// G also undoes the phase of h, of which a new frame's training would tell nothing.
+/// y, h and noise before a relay's gain to the same after it, with the phase of h taken
+/// out. G² = 1 / (|h|² + noise) if `variable`, else 1 / (mean_gain + noise).
 processor::sptr subcarrier_gain(bool variable, double mean_gain);
 
 /// Seeded pseudo-random bits: `count` of them, or without end if that is 0.

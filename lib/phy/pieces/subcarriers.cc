@@ -130,7 +130,7 @@ class gain_piece : public subblock_processor
 public:
     gain_piece(bool variable, double mean_gain)
         : subblock_processor(
-              { "relay_gain", heard_streams(), { sizeof(cf32) }, {}, {}, 1, 1 }, 1),
+              { "relay_gain", heard_streams(), heard_streams(), {}, {}, 1, 1 }, 1),
           d_variable(variable),
           d_mean_gain(static_cast<float>(mean_gain))
     {}
@@ -141,13 +141,19 @@ private:
         const auto received = input<cf32>(0);
         const auto channel = input<cf32>(1);
         const auto noise = input<float>(2);
-        const auto sent = output().extend<cf32>(received.size());
+        const auto sent = output(0).extend<cf32>(received.size());
+        const auto sent_gain = output(1).extend<cf32>(received.size());
+        const auto sent_noise = output(2).extend<float>(received.size());
         for (size_t i = 0; i < sent.size(); i++) {
-            const float power =
-                (d_variable ? std::norm(channel[i]) : d_mean_gain) + noise[i];
-            const cf32 turn = std::conj(channel[i]) / std::abs(channel[i]);
-            const cf32 value = received[i] * turn / std::sqrt(power);
-            sent[i] = std::isfinite(std::norm(value)) ? value : 0;
+            const float power = std::norm(channel[i]);
+            const float squared_gain =
+                1 / ((d_variable ? power : d_mean_gain) + noise[i]);
+            const cf32 value =
+                received[i] * std::conj(channel[i]) * std::sqrt(squared_gain / power);
+            const bool usable = std::isfinite(std::norm(value));
+            sent[i] = usable ? value : 0;
+            sent_gain[i] = usable ? std::sqrt(squared_gain * power) : 0;
+            sent_noise[i] = usable ? squared_gain * noise[i] : 0;
         }
     }
 

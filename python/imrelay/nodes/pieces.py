@@ -53,10 +53,10 @@ def combiner(*, antennas: int = 2, rule: str = "mrc") -> Any:
 
 
 def relay_gain(*, rule: str = "variable", mean_gain: float = 1.0) -> Any:
-    """Turn y, h and noise into G·y, for a framer to send on.
+    """Turn y, h and noise into the same after a relay's gain G, with the phase of h taken out.
 
     G² is 1/(|h|² + noise) on each subcarrier if `variable`, and 1/(mean_gain + noise) if `fixed`.
-    G also undoes the phase of h, of which the new frame's training would tell nothing.
+    With variable gain the new h is nearly 1, so a framer can send the first output on alone.
     """
     variable = checked("rule", rule, Choice("fixed", "variable")) == "variable"
     return _blocks.ProcessorBlock(_core.gain_piece(variable, mean_gain))
