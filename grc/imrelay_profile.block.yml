@@ -9,8 +9,103 @@ parameters:
     label: "Scheme"
     dtype: "enum"
     default: "ofdm-im"
-    options: ["custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
+    options: ["coop-bicm", "custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
     hide: "${ 'all' if config else 'none' }"
+-   id: "coop_bicm_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "16qam"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'none' }"
+-   id: "coop_bicm_code"
+    label: "Code"
+    dtype: "string"
+    default: "7,5"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'none' }"
+-   id: "coop_bicm_carriers"
+    label: "Carriers"
+    dtype: "int"
+    default: "48"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'none' }"
+-   id: "coop_bicm_stride"
+    label: "Stride"
+    dtype: "int"
+    default: "7"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_stride) == '7' else 'none' }"
+-   id: "coop_bicm_relays"
+    label: "Relays"
+    dtype: "string"
+    default: "2:2,2:2"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_relays) == '2:2,2:2' else 'none' }"
+-   id: "coop_bicm_hop_gain_db"
+    label: "Hop gain db"
+    dtype: "string"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_hop_gain_db) == '' else 'none' }"
+-   id: "coop_bicm_direct_taps"
+    label: "Direct taps"
+    dtype: "int"
+    default: "0"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_direct_taps) == '0' else 'none' }"
+-   id: "coop_bicm_direct_gain_db"
+    label: "Direct gain db"
+    dtype: "real"
+    default: "0.0"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_direct_gain_db) == '0.0' else 'none' }"
+-   id: "coop_bicm_tap_decay_db"
+    label: "Tap decay db"
+    dtype: "real"
+    default: "0.0"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_tap_decay_db) == '0.0' else 'none' }"
+-   id: "coop_bicm_groups"
+    label: "Groups"
+    dtype: "string"
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_groups) == '' else 'none' }"
+-   id: "coop_bicm_allocation"
+    label: "Allocation"
+    dtype: "enum"
+    options: ["uniform", "nonuniform"]
+    default: "uniform"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_allocation) == 'uniform' else 'none' }"
+-   id: "coop_bicm_chunk_map"
+    label: "Chunk map"
+    dtype: "string"
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_chunk_map) == 'none' else 'none' }"
+-   id: "coop_bicm_af_gain"
+    label: "AF gain"
+    dtype: "enum"
+    options: ["exact", "ideal"]
+    default: "exact"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_af_gain) == 'exact' else 'none' }"
+-   id: "coop_bicm_select"
+    label: "Select"
+    dtype: "enum"
+    options: ["none", "grouping", "subset", "best", "max-min"]
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_select) == 'none' else 'none' }"
+-   id: "coop_bicm_slots"
+    label: "Slots"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_slots) == '2' else 'none' }"
+-   id: "coop_bicm_max_relays"
+    label: "Max relays"
+    dtype: "string"
+    default: "all"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_max_relays) == 'all' else 'none' }"
+-   id: "coop_bicm_design_snr"
+    label: "Design snr"
+    dtype: "real"
+    default: "20.0"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_design_snr) == '20.0' else 'none' }"
+-   id: "coop_bicm_cost"
+    label: "Cost"
+    dtype: "enum"
+    options: ["det", "asymptotic"]
+    default: "det"
+    hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_cost) == 'det' else 'none' }"
 -   id: "custom_codebook"
     label: "Codebook"
     dtype: "file_open"
@@ -323,6 +418,38 @@ templates:
         % endif
         imrelay.Profile(
             '${scheme}',
+        % if scheme in ['coop-bicm']:
+            mod='${coop_bicm_mod}',
+        % if coop_bicm_code not in ('', repr('')):
+            code=${coop_bicm_code},
+        % endif
+            carriers=${coop_bicm_carriers},
+            stride=${coop_bicm_stride},
+        % if coop_bicm_relays not in ('', repr('')):
+            relays=${coop_bicm_relays},
+        % endif
+        % if coop_bicm_hop_gain_db not in ('', repr('')):
+            hop_gain_db=${coop_bicm_hop_gain_db},
+        % endif
+            direct_taps=${coop_bicm_direct_taps},
+            direct_gain_db=${coop_bicm_direct_gain_db},
+            tap_decay_db=${coop_bicm_tap_decay_db},
+        % if coop_bicm_groups not in ('', repr('')):
+            groups=${coop_bicm_groups},
+        % endif
+            allocation='${coop_bicm_allocation}',
+        % if coop_bicm_chunk_map not in ('', repr('')):
+            chunk_map=${coop_bicm_chunk_map},
+        % endif
+            af_gain='${coop_bicm_af_gain}',
+            select='${coop_bicm_select}',
+            slots=${coop_bicm_slots},
+        % if coop_bicm_max_relays not in ('', repr('')):
+            max_relays=${coop_bicm_max_relays},
+        % endif
+            design_snr=${coop_bicm_design_snr},
+            cost='${coop_bicm_cost}',
+        % endif
         % if scheme in ['custom']:
         % if custom_codebook not in ('', repr('')):
             codebook=${custom_codebook},
@@ -417,7 +544,7 @@ templates:
             relay='${relay}',
             combiner='${combiner}',
         % endif
-        % if scheme in ['custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
+        % if scheme in ['coop-bicm', 'custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
             fft_size=${fft_size},
             packet_bytes=${packet_bytes},
             turnaround=${turnaround},
@@ -434,6 +561,26 @@ documentation: |-
     What all the nodes of a link agree on: a scheme, its parameters and the frame's. Give this block's ID to each node and piece. The fields are the flags of the command line, and are fixed while the flowgraph runs.
 
     TOML file: a file as --config takes it. If one is named, it stands for all the other fields.
+
+    coop-bicm: Cooperative BICM-OFDM: groups of relays share the subcarriers of a slot.
+      Constellation: Constellation.
+      Code: Convolutional code, by its octal generators.
+      Carriers: Data subcarriers; on the waveform, 3/4 of the FFT at most.
+      Stride: Subcarriers from one coded bit to the next.
+      Relays: Taps of the first and second hop of relays 1, 2, ...
+      Hop gain db: Gain of each relay's two hops (0:0).
+      Direct taps: Taps of the direct link; 0 for none.
+      Direct gain db: Gain of the direct link.
+      Tap decay db: Drop in power from tap to tap, on all links.
+      Groups: Who sends together: + joins a slot, / starts the next (all in one).
+      Allocation: Whether a group's relays take subcarriers in turn, or by their numbers of taps.
+      Chunk map: The relay of each position, repeated; overrides --allocation.
+      AF gain: A relay's gain: for unit power, or 1/|H| as in the analysis.
+      Select: Choose the groups: the best split, subset or relay, or the relay of highest mean SNR.
+      Slots: Slots of --select grouping.
+      Max relays: Most relays of --select subset.
+      Design snr: The SNR in dB that --select plans for.
+      Cost: The form of the cost of --select.
 
     custom: Your own codebook, given as an array, with ML detection and soft bits.
       Codebook: Row r is the subblock for the bits of r. Required.

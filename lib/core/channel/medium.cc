@@ -126,13 +126,18 @@ size_t medium::room(size_t node) const
     if (sender.sender != port::open) {
         return 0;
     }
+    // A node may not listen while its own burst waits to be pushed, and so must not hold
+    // up those for whom that burst's listeners are waiting.
+    const auto reached = [](const node_state& each) {
+        return std::clamp(each.pushed, each.pulled, each.pulled + longest_lead);
+    };
     sample_index slowest =
-        std::min(sender.pushed, sender.mutes() ? sender.pulled : sender.pushed);
+        std::min(sender.pushed, sender.mutes() ? reached(sender) : sender.pushed);
     for (const link_state& link : d_links) {
         const node_state& listener = d_nodes[link.to];
         if (link.from == node && listener.receiver == port::open) {
-            slowest =
-                std::min(slowest, on_clock(listener.pulled, listener.rate, sender.rate));
+            slowest = std::min(slowest,
+                               on_clock(reached(listener), listener.rate, sender.rate));
         }
     }
     return at_least_zero(slowest + static_cast<sample_index>(window) - sender.pushed);

@@ -16,8 +16,11 @@ namespace gr::imrelay::core {
 class medium
 {
 public:
-    /// The most samples that a sender may be ahead of its slowest listener.
+    /// The most samples that a sender may be ahead of its slowest listener. A
+    /// listener that sends too counts as being as far as it has sent, up to longest_lead
+    /// beyond what it has heard: the longest turnaround and the longest burst.
     static constexpr size_t window = 1 << 15;
+    static constexpr sample_index longest_lead = 1 << 23;
 
     /// \param linger How many samples the medium outlasts the leading nodes' streams, or
     ///               all streams if no sender leads.

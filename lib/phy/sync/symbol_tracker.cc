@@ -113,6 +113,11 @@ void symbol_tracker::measure(const grid& symbols, size_t first, size_t count)
         line.update(limited + (assumed - line.prediction()) * information, information);
     };
     for (size_t i = 0; i < count; i++) {
+        if (d_turns > 1 && (first + i) % d_turns != d_turn) {
+            d_phase.update(0, 0);
+            d_delay.update(0, 0);
+            continue;
+        }
         pull(d_phase,
              phase.at(i),
              2 * radians_per_turn * batch.common[i],

@@ -17,6 +17,14 @@ public:
     /// Follows some, for senders that share a band. \param pilots Indices into pilots().
     symbol_tracker(const ofdm_layout& layout, std::vector<size_t> pilots);
 
+    /// Heeds only the pilots of symbols turn, turn + turns, ..., for senders that take
+    /// turns on them.
+    void take_turns(size_t turn, size_t turns)
+    {
+        d_turn = turn;
+        d_turns = turns;
+    }
+
     /// Fills `out` with `count` symbols in which y = lock.channel · x + noise.
     /// \param offset Of the first symbol's prefix in the frame. Its pilots are symbol
     /// 0's. \param limit  No sample from this time on is used; symbols that need one are
@@ -52,6 +60,8 @@ private:
     window_reader d_reader;
     std::vector<size_t> d_pilots;
     std::vector<size_t> d_columns;
+    size_t d_turn = 0;
+    size_t d_turns = 1;
 
     std::vector<cf32> d_weights;    ///< conj(channel) / noise
     std::vector<float> d_position;  ///< frequency from d_centre

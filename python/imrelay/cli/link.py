@@ -10,7 +10,7 @@ from ..nodes.blocks import ANTENNAS
 from ..nodes.link import Flow, Link
 from ..nodes.network import network_of
 from ..nodes.profile import Profile
-from ..nodes.report import reception_line, warn_of_troubles
+from ..nodes.report import path_lines, reception_line, warn_of_troubles
 from ..nodes.runner import TimeLimits
 from ..schemes import Scheme
 from ..schemes.channel import Channel
@@ -38,7 +38,12 @@ def _flow_parameters(scheme: type[Scheme] | None) -> list[Parameter]:
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
     own = {each.name for each in scheme.parameters(ON_AIR)} if scheme else set()
-    channel = [each for each in Channel.parameters() if each.name not in own]
+    defaults = network_of(scheme).channel_defaults if scheme else {}
+    channel = [
+        dataclasses.replace(each, default=defaults.get(each.name, each.default))
+        for each in Channel.parameters()
+        if each.name not in own
+    ]
     return [
         *profile_sections(scheme),
         Section("What to send", Traffic.parameters() + _flow_parameters(scheme)),
@@ -71,6 +76,8 @@ def _run(scheme: type[Scheme], values: Values) -> int:
         for each in scheme.parameters(ON_AIR)
         if each.name in values
     }
+    values = {**network_of(scheme).channel_defaults, **values}
+    taps_given = "taps" in values
     traffic, reporting = Traffic.take(values), Reporting.take(values)
     limits, channel, receiver = TimeLimits.take(values), Channel.take(values), Receiver.take(values)
     flows = _take_flows(scheme, traffic, values)
@@ -79,6 +86,8 @@ def _run(scheme: type[Scheme], values: Values) -> int:
         Link(profile, channel, flows, seed=traffic.seed, antennas=receiver.antennas) as whole,
         frame_log(reporting.frames, whole.nodes[whole.topology.flows[""][1]]),
     ):
+        if taps_given and all(hop.taps for hop in whole.topology.hops):
+            click.echo(f"imrelay: --taps is not used: {scheme.name} sets each link's", err=True)
         summary = whole.run(limits)
 
     for name, counters in summary["nodes"].items():
@@ -93,6 +102,7 @@ def _run(scheme: type[Scheme], values: Values) -> int:
         }
         lines.append(label + reception_line(facts))
         shortfalls.append((text := delivery.shortfall()) and label + text)
+    lines += path_lines(summary["nodes"][whole.topology.flows[""][1]])
     to_stdout = any(str(flow.out) == "-" for flow in flows.values())
     return conclude(summary, lines, shortfalls, as_json=reporting.json, stdout_taken=to_stdout)
 

@@ -14,7 +14,7 @@ from .. import _blocks, _core
 from ..nodes.network import Role
 from ..nodes.profile import Profile
 from ..nodes.recorded_profile import recorded_profile
-from ..nodes.report import reception_line, warn_of_troubles
+from ..nodes.report import path_lines, reception_line, warn_of_troubles
 from ..nodes.runner import TimeLimits, run_flowgraph
 from ..nodes.traffic import Delivery, packets_of, with_error_rate
 from ..radio.places import open_input
@@ -119,6 +119,7 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
     if receives:
         summary = with_error_rate(summary) | delivery.summary()
         lines.append(f"{kind}: {reception_line(summary)}")
+        lines += path_lines(summary)
         silent = kind == "destination" and not summary["packets_ok"]
         shortfalls.append(delivery.shortfall() or ("no packet arrived" if silent else None))
     return conclude(summary, lines, shortfalls, as_json=reporting.json, stdout_taken=stdout_taken)

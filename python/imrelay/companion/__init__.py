@@ -1,7 +1,7 @@
 """What the block definitions for GNU Radio Companion call. It is not meant for scripts."""
 
-from .checks import can_play, is_single_link
+from .checks import can_play, is_single_link, repeats_a_relay, slots_of
 from .fields import profile_of
 from .radio_setup import RadioSetup
 
-__all__ = ["RadioSetup", "can_play", "is_single_link", "profile_of"]
+__all__ = ["RadioSetup", "can_play", "is_single_link", "profile_of", "repeats_a_relay", "slots_of"]

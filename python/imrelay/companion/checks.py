@@ -18,3 +18,17 @@ def can_play(profile: Profile, kind: str, **role: Any) -> bool:
 
 def is_single_link(profile: Profile) -> bool:
     return isinstance(profile.scheme, SingleLink)
+
+
+def slots_of(profile: object) -> int:
+    """Return the relay slots of a coop-bicm profile, and 1 for anything else."""
+    return len(_chunk_maps(profile))
+
+
+def repeats_a_relay(profile: object) -> bool:
+    seats = [relay for chunks in _chunk_maps(profile) for relay in set(chunks)]
+    return len(seats) > len(set(seats))
+
+
+def _chunk_maps(profile: object) -> tuple[tuple[int, ...], ...]:
+    return getattr(getattr(profile, "scheme", None), "chunk_maps", ((1,),))

@@ -18,7 +18,7 @@ from ..schemes.channel import checked
 from ..schemes.kinds import Choice, Integer
 from .network import Role
 from .profile import Profile
-from .report import reception_line, warn_of_troubles
+from .report import path_lines, reception_line, warn_of_troubles
 from .traffic import REPEAT, Delivery, packets_of, with_error_rate
 
 ANTENNAS = Integer(1, 16)
@@ -151,7 +151,8 @@ class _Ending:
                 faults.append(str(error))
             counters |= delivery.summary()
         if self.report:
-            sys.stdout.write(f"{self.kind}: {self._account(counters)}\n")
+            lines = [f"{self.kind}: {self._account(counters)}", *path_lines(counters)]
+            sys.stdout.write("\n".join(lines) + "\n")
             sys.stdout.flush()
             warn_of_troubles(self.kind, counters)
         for fault in filter(None, faults):

@@ -63,6 +63,8 @@ class Network(ABC, Generic[S]):
     schemes: ClassVar[type[Scheme]]  # the class that it serves, with its subclasses
     # Flows that `link` offers besides the main one, as --NAME-in and --NAME-out.
     more_flows: ClassVar[Sequence[str]] = ()
+    # Where the channel of `link` differs from the usual one, unless flags say otherwise.
+    channel_defaults: ClassVar[Mapping[str, object]] = {}
     # The kinds of node that take packets to send, and that give those received.
     senders: ClassVar[Sequence[str]] = ("source",)
     receivers: ClassVar[Sequence[str]] = ("destination",)

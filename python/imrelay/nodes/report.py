@@ -1,5 +1,6 @@
 """Puts a node's counters into words."""
 
+import re
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,7 @@ _TROUBLES = {
     "packets_refused": "PDUs were refused; a PDU must hold bytes, at most packet-bytes of them",
     "packets_dropped": "PDUs were dropped, as they came faster than the link carries them",
     "messages_dropped": "PDUs were dropped, as the block that takes them is too slow",
+    "frames_ignored": "frames were not forwarded, as this relay is in no group",
     "samples_bad": "samples were not finite, and were taken for zero",
     "samples_clipped": "samples were clipped",
     "bursts_late": "bursts were too late to send; raise --turnaround",
@@ -36,6 +38,24 @@ def reception_line(facts: Mapping[str, Any]) -> str:
 def error_line(facts: Mapping[str, Any]) -> str:
     rate = f" (BER {facts['ber']:.2e})" if facts["ber"] else ""
     return f"{facts['bit_errors']} errors in {facts['bits']} bits{rate}"
+
+
+def path_lines(counters: Mapping[str, Any]) -> list[str]:
+    """Describe the direct link and each relay, if the receiver tells them apart."""
+    lines = []
+    if frames := counters.get("direct_frames"):
+        lines.append(f"direct link: {frames} frames, SNR {counters['direct_snr_db']:.1f} dB")
+    relays = (re.fullmatch(r"relay(\d+)_frames", key) for key in counters)
+    for number in sorted(int(found[1]) for found in relays if found):
+        if frames := counters[f"relay{number}_frames"]:
+            both, first, second = (
+                counters[f"relay{number}_{hop}snr_db"] for hop in ("", "first_hop_", "second_hop_")
+            )
+            hops = f"first hop {first:.1f}, second {second:.1f}"
+            lines.append(f"relay {number}: {frames} frames, SNR {both:.1f} dB ({hops})")
+        else:
+            lines.append(f"relay {number}: not heard")
+    return lines
 
 
 def troubles(counters: Mapping[str, Any]) -> dict[str, str]:
