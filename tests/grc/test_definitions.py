@@ -3,6 +3,7 @@
 import runpy
 from pathlib import Path
 
+import pmt
 import pytest
 from gnuradio import gr, imrelay
 from gnuradio.grc.core import Constants
@@ -128,3 +129,49 @@ def test_a_toml_file_stands_for_the_fields_and_its_name_stays_text(platform, tmp
 def test_a_block_is_checked_against_its_profile(platform, kind, fields, flags, message):
     block = place(platform, profile=("imrelay_profile", flags), it=(f"imrelay_{kind}", fields))
     assert message in errors(block) and bool(message) == bool(errors(block))
+
+
+def made(block):
+    names = {"imrelay": imrelay, **block.parent.namespace}
+    return eval(block.templates.render("make"), names)
+
+
+def is_standalone(path):
+    return not any(word in path.name for word in ("profile", "_air", "radio"))
+
+
+def assert_ports_are_real(block):
+    real = made(block)
+    sides = (
+        (block.active_sinks, real.input_signature(), real.message_ports_in()),
+        (block.active_sources, real.output_signature(), real.message_ports_out()),
+    )
+    for drawn, signature, listed in sides:
+        streams = [port for port in drawn if port.domain == "stream"]
+        assert signature.min_streams() <= len(streams) <= signature.max_streams()
+        for number, port in enumerate(streams):
+            size = Constants.TYPE_TO_SIZEOF[port.dtype] * port.vlen
+            assert signature.sizeof_stream_item(number) == size
+        messages = {port.key for port in drawn if port.domain == "message"}
+        assert messages <= set(pmt.to_python(listed))
+
+
+# Those that need nothing but a profile, with the settings that change their ports.
+@pytest.mark.parametrize(
+    ("kind", "fields"),
+    [
+        *((path.name.split(".")[0], {}) for path in DEFINITIONS if is_standalone(path)),
+        ("imrelay_source", {"data": "pdus", "feedback": True}),
+        ("imrelay_destination", {"antennas": 2, "feedback": True, "views": True}),
+        ("imrelay_synchroniser", {"antennas": 3}),
+        ("imrelay_im_detector", {"soft": True}),
+    ],
+)
+def test_a_block_has_the_ports_that_it_shows_in_each_scheme_that_it_accepts(platform, kind, fields):
+    profiles = [{"scheme": name, "relay": "fixed"} for name in air_schemes() if name not in NEEDED]
+    profiles.append({"scheme": "jm-snm", "jm_snm_strongest": 3})
+    blocks = [place(platform, profile=("imrelay_profile", p), it=(kind, fields)) for p in profiles]
+    accepted = [block for block in blocks if not errors(block)]
+    assert accepted
+    for block in accepted:
+        assert_ports_are_real(block)
