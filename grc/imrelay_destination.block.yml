@@ -89,7 +89,7 @@ inputs:
 -   domain: message
     id: in
     optional: true
-    hide: ${ not feedback }
+    hide: ${ not feedback or profile is not None and 'destination' not in profile.network.senders }
 
 outputs:
 -   dtype: complex
@@ -115,7 +115,11 @@ outputs:
 -   domain: message
     id: mask
     optional: true
-    hide: ${ not getattr(getattr(profile, 'scheme', None), 'strongest', None) }
+    hide: ${ profile is not None and not getattr(profile.scheme, 'strongest', None) }
+-   domain: message
+    id: order
+    optional: true
+    hide: ${ profile is not None and profile.scheme.name != 'scm-im' }
 
 asserts:
 - ${ isinstance(profile, imrelay.Profile) }
@@ -155,5 +159,7 @@ documentation: |-
     View ports: each frame's equalised "subcarriers", their energies ("activity") and the "channel" in dB.
 
     With Strongest in the profile, the port "mask" gives the best subcarriers for the source's.
+
+    In scm-im, the port "order" gives each frame's order: the source chunk of each slot, as a byte.
 
 file_format: 1

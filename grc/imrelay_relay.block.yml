@@ -30,6 +30,10 @@ outputs:
 -   domain: message
     id: frames
     optional: true
+-   domain: message
+    id: order
+    optional: true
+    hide: ${ profile is not None and profile.scheme.name != 'scm-im' }
 
 asserts:
 - ${ isinstance(profile, imrelay.Profile) }
@@ -46,5 +50,7 @@ documentation: |-
     Relay number: which of the scheme's relays this is, counted from 1.
 
     The port "frames" gives the measurements of each frame that is forwarded.
+
+    In scm-im, the port "order" gives each frame's order: the source chunk of each slot, as a byte.
 
 file_format: 1

@@ -63,14 +63,18 @@ inputs:
 -   domain: message
     id: mask
     optional: true
-    hide: ${ not getattr(getattr(profile, 'scheme', None), 'strongest', None) }
+    hide: ${ profile is not None and not getattr(profile.scheme, 'strongest', None) }
 
 outputs:
 -   dtype: complex
 -   domain: message
     id: out
     optional: true
-    hide: ${ not feedback }
+    hide: ${ not feedback or profile is not None and 'source' not in profile.network.receivers }
+-   domain: message
+    id: order
+    optional: true
+    hide: ${ profile is not None and profile.scheme.name != 'scm-im' }
 
 asserts:
 - ${ isinstance(profile, imrelay.Profile) }
@@ -104,5 +108,7 @@ documentation: |-
     Uplink file: where a file that the destination sends is written. Its packets also come out of the port "out".
 
     With Strongest in the profile, the port "mask" takes a subcarrier mask from the destination's.
+
+    In scm-im, the port "order" gives each frame's order: the source chunk of each slot, as a byte.
 
 file_format: 1

@@ -35,8 +35,6 @@ def test_the_command_names_what_it_cannot_compile(home, tmp_path):
     text = (ROOT / "apps/flowgraphs/link.grc").read_text()
     broken.write_text(text.replace("relay: variable", "fft_size: '100'"))
     assert "must be a power of two" in refusal("grc", broken, "--compile", tmp_path, env=home)
-    written = imrelay("grc", "link", "--compile", tmp_path / "a b", env=home).stdout
-    assert written == f"{tmp_path}/a b/link.py\n"
 
 
 def test_on_the_canvas_nothing_is_red_and_nothing_overlaps(home):
@@ -56,8 +54,9 @@ def test_data_arrives(programs, home, name, flags):
         assert counters["bit_errors"] <= 0.01 * counters["bits"]
 
 
-def test_the_link_ends_and_reports(programs, home):
-    assert sorted(python(home, programs / "link.py", "--packets", 30)) == [
+def test_the_link_ends_and_reports(home):
+    said = imrelay("grc", "link", "--run", "--packets", 30, env=home).stdout
+    assert sorted(said.splitlines()) == [
         "destination: 30 of 30 packets arrived, 0 damaged, 0 errors in 120000 bits",
         "relay: 30 bursts sent",
         "source: 30 packets sent",

@@ -8,6 +8,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, imrelay
 
+from support.command import ROOT
+
 CONTENT = random.Random(2).randbytes(3000)
 
 
@@ -88,3 +90,8 @@ def test_the_monitor_gives_the_rates_of_what_it_was_told():
     monitor.work([], outputs)
     newest = [each[1, -1] for each in outputs]
     assert newest == pytest.approx([-3, 15, np.log10(4 / 4000), np.log10(2 / 5)])
+
+
+def test_the_example_of_the_block_reference_runs():
+    text = (ROOT / "docs/blocks.md").read_text("utf-8")
+    exec(text.partition("```python")[2].partition("```")[0], {})

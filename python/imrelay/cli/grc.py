@@ -1,17 +1,24 @@
 """`imrelay grc`: GNU Radio Companion with this module's blocks."""
 
 import os
+import runpy
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import click
 
 from ..companion import workbench
 
+_GENERATING = ">>> Generating: "
 
-@click.command(epilog=f"Shipped flowgraphs: {', '.join(workbench.shipped_flowgraphs())}.")
-@click.argument("names", metavar="[FLOWGRAPH]...", nargs=-1)
+
+@click.command(
+    epilog=f"Shipped flowgraphs: {', '.join(workbench.shipped_flowgraphs())}.",
+    context_settings={"ignore_unknown_options": True},
+)
+@click.argument("words", metavar="[FLOWGRAPH]...", nargs=-1, type=click.UNPROCESSED)
 @click.option(
     "--compile",
     "folder",
@@ -19,31 +26,57 @@ from ..companion import workbench
     type=click.Path(file_okay=False, path_type=Path),
     help="Generate Python into DIR, with no window. With no FLOWGRAPH, for all shipped ones.",
 )
-def grc(names: tuple[str, ...], folder: Path | None) -> None:
+@click.option(
+    "--run",
+    is_flag=True,
+    help="Run FLOWGRAPH without the editor. Other flags go to it; '-- --help' lists them.",
+)
+def grc(words: tuple[str, ...], folder: Path | None, run: bool) -> None:
     """Open GNU Radio Companion with these blocks.
 
     FLOWGRAPH is a .grc file, or the name of a shipped one.
     """
+    if run and (folder or not words):
+        raise click.UsageError("--run takes one FLOWGRAPH, and no --compile")
+    names = words[:1] if run else words
+    for name in names:
+        if name.startswith("-"):
+            raise click.NoSuchOption(name)
     flowgraphs = [workbench.find_flowgraph(name) for name in names]
-    if folder:
-        _compile(flowgraphs or list(workbench.shipped_flowgraphs().values()), folder)
-        return
+    if run:
+        _run(flowgraphs[0], words[1:])
+    elif folder:
+        for program in _compile(flowgraphs or [*workbench.shipped_flowgraphs().values()], folder):
+            click.echo(program)
+    else:
+        _edit(flowgraphs)
+
+
+def _edit(flowgraphs: list[Path]) -> None:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
-        raise click.UsageError("there is no display for a window; --compile DIR needs none")
+        raise click.UsageError("there is no display for a window; --compile and --run need none")
     command = [*workbench.command("gnuradio-companion"), *map(str, flowgraphs)]
     os.execve(command[0], command, workbench.environment())
 
 
-def _compile(flowgraphs: list[Path], folder: Path) -> None:
+def _run(flowgraph: Path, arguments: tuple[str, ...]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        program = _compile([flowgraph], Path(folder))[-1]
+        sys.argv[1:] = arguments
+        sys.path.insert(0, folder)  # for its embedded Python blocks
+        runpy.run_path(program, run_name="__main__")
+
+
+def _compile(flowgraphs: list[Path], folder: Path) -> list[str]:
+    """Return the programs that were written."""
     folder.mkdir(parents=True, exist_ok=True)
     if not os.access(folder, os.W_OK):  # grcc would quietly write somewhere else
         raise OSError(f"{folder}: cannot be written to")
     command = [*workbench.command("grcc"), "--output", *map(str, (folder.resolve(), *flowgraphs))]
     done = subprocess.run(command, env=workbench.environment(), capture_output=True, text=True)
-    for line in done.stdout.splitlines():
-        if line.startswith(">>> Generating: "):
-            click.echo(line.partition(": ")[2])
     if done.returncode:
         # GRC's account of the last flowgraph names each block that is at fault.
         account = done.stdout.rpartition(">>> Loading: ")[2] or done.stderr
         raise ValueError(f"cannot compile {account.strip()}")
+    lines = done.stdout.splitlines()
+    return [line.removeprefix(_GENERATING) for line in lines if line.startswith(_GENERATING)]
