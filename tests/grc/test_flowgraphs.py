@@ -16,6 +16,7 @@ FLOWGRAPHS = sorted((ROOT / "apps/flowgraphs").glob("*.grc"))
 # Those that hold a whole link. The others need a peer, and have tests of their own.
 WHOLE_LINKS = [path.stem for path in FLOWGRAPHS if path.stem != "udp" and "usrp" not in path.stem]
 LARGEST_FRAME = {"packet_bytes": 0xFFFF}
+LOW_RATE = {"mod": "bpsk", "code": "7,5"}  # 1.7 million samples, where the limit is 2.1
 
 
 def python(home, *args, prefix=()):
@@ -43,8 +44,14 @@ def test_on_the_canvas_nothing_is_red_and_nothing_overlaps(home):
     assert json.loads(found) == {path.stem: [] for path in FLOWGRAPHS}
 
 
-@pytest.mark.parametrize("flags", [{}, LARGEST_FRAME], ids=["as shipped", "largest frame"])
-@pytest.mark.parametrize("name", WHOLE_LINKS)
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        *(pytest.param(name, {}, id=name) for name in WHOLE_LINKS),
+        *(pytest.param(name, LARGEST_FRAME, id=f"{name}, largest frame") for name in WHOLE_LINKS),
+        pytest.param("link", LARGEST_FRAME | LOW_RATE, id="link, largest frame at a low rate"),
+    ],
+)
 def test_data_arrives(programs, home, name, flags):
     script = ROOT / "tests/support/run_flowgraph.py"
     receivers = json.loads(python(home, script, programs / f"{name}.py", json.dumps(flags))[-1])
@@ -69,13 +76,16 @@ def udp_socket():
     return opened
 
 
-def test_udp_crosses_the_link_and_a_datagram_too_long_is_refused(programs, home):
-    longest = random.Random(1).randbytes(1472)
+@pytest.mark.parametrize("size", [1472, 65506], ids=["as shipped", "nearly UDP's limit"])
+def test_udp_crosses_the_link_and_a_datagram_too_long_is_refused(programs, home, tmp_path, size):
+    longest = random.Random(1).randbytes(size)
+    text = (programs / "udp.py").read_text().replace("packet_bytes=1472", f"packet_bytes={size}")
+    (tmp_path / "udp.py").write_text(text.replace("samp_rate = 1e6", f"samp_rate = {300 * size}"))
     with udp_socket() as ours:
         with udp_socket() as free:
             entrance = free.getsockname()
         ports = ["--in-port", str(entrance[1]), "--out-port", str(ours.getsockname()[1])]
-        command = [sys.executable, programs / "udp.py", *ports]
+        command = [sys.executable, tmp_path / "udp.py", *ports]
         output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         with subprocess.Popen(command, env=home, **output) as link:
             try:
@@ -83,12 +93,14 @@ def test_udp_crosses_the_link_and_a_datagram_too_long_is_refused(programs, home)
                 for _ in range(200):  # until it listens
                     ours.sendto(b"?", entrance)
                     with contextlib.suppress(TimeoutError):
-                        ours.recv(2000)
+                        ours.recv(size + 1)
                         break
                 ours.settimeout(30)
                 for datagram in (longest + b"!", longest, b"end"):
                     ours.sendto(datagram, entrance)
-                arrived = [each for each in iter(lambda: ours.recv(2000), b"end") if each != b"?"]
+                arrived = [
+                    each for each in iter(lambda: ours.recv(size + 1), b"end") if each != b"?"
+                ]
             finally:
                 link.send_signal(signal.SIGTERM)
             said = link.communicate(timeout=30)[0]
