@@ -54,4 +54,5 @@ add_subdirectory(python/imrelay)
 
 install(DIRECTORY grc/ DESTINATION ${IMRELAY_DATA_DIR}/grc/blocks)
 install(DIRECTORY apps/flowgraphs/ DESTINATION ${IMRELAY_PACKAGE_DIR}/flowgraphs)
+install(DIRECTORY apps/scenarios/ DESTINATION ${IMRELAY_PACKAGE_DIR}/scenarios)
 install(FILES README.md DESTINATION ${IMRELAY_PACKAGE_DIR})

@@ -24,6 +24,8 @@ constexpr long buffer_items = 1 << 16;
 constexpr sample_time most_samples = 1LL << 40;
 // How far ahead of the device a node runs if it hears nothing, in seconds.
 constexpr double lead = 0.25;
+constexpr double report_lag = 0.1;
+constexpr double longest_wait = 5;
 constexpr seconds nap{ 0.005 };
 
 /// The device's time, carried on by the host's clock between the times that we ask.
@@ -117,12 +119,13 @@ public:
 
     std::string error() const override { return d_failed ? d_error : ""; }
 
-    /// Waits for the last burst, which would be cut if the device were closed now.
+    /// At the end of the input, waits for the last burst: closing the device would cut
+    /// it.
     bool stop() override
     {
-        if (d_last_end) {
-            const double left = *d_last_end - d_device.now();
-            std::this_thread::sleep_for(seconds(std::clamp(left + 0.1, 0.0, 1.0)));
+        const double left = d_last_end ? *d_last_end - d_device.now() + report_lag : 0;
+        if (input_has_ended() && left < longest_wait) {
+            std::this_thread::sleep_for(seconds(left));
         }
         while (const pmt::pmt_t report = delete_head_nowait(d_report_port)) {
             note(report);
@@ -299,7 +302,7 @@ private:
             };
             d_underflows += has("underflow") || has("underflow_in_packet");
             d_late += has("time_error");
-        } catch (const pmt::exception&) {
+        } catch (const std::logic_error&) {
             d_logger->warn("async_msgs takes only the reports of a USRP Sink");
         }
     }

@@ -261,6 +261,10 @@ soapy_radio::sptr soapy_radio::make(const std::string& arguments)
             "device",
             arguments,
             "must not be empty");
+    // SoapySDR itself would go on to ask the driver for a device that it has not found.
+    if (SoapySDR::Device::enumerate(arguments).empty()) {
+        throw std::runtime_error("no such device was found");
+    }
     return std::make_shared<soapy_radio_impl>(arguments);
 }
 

@@ -25,7 +25,7 @@ inline std::optional<device_time> time_in(const pmt::pmt_t& value)
         if (seconds < 1ULL << 60 && std::abs(fraction) <= 1) {
             return device_time{ static_cast<std::int64_t>(seconds) } + fraction;
         }
-    } catch (const pmt::exception&) {
+    } catch (const std::logic_error&) {
     }
     return std::nullopt;
 }

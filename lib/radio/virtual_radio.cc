@@ -285,11 +285,12 @@ private:
     std::atomic<int> d_underflows = 0;
 };
 
-/// It is found only by name, so that it never stands in for a radio that is missing.
+/// It is found only by its driver's name and has no serial number, so that it never
+/// stands in for a radio that is missing.
 SoapySDR::KwargsList find(const Kwargs& given)
 {
     const auto driver = given.find("driver");
-    if (driver == given.end() || driver->second != "imrelay") {
+    if (driver == given.end() || driver->second != "imrelay" || given.count("serial")) {
         return {};
     }
     return { given };

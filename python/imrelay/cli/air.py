@@ -10,12 +10,12 @@ import click
 from ..nodes.runner import TimeLimits, stop_requests
 from ..radio.air_protocol import Endpoint
 from ..radio.air_server import AirServer
-from ..radio.scenario import Scenario
+from ..radio.scenario import Scenario, shipped_scenarios
 from ..schemes.channel import checked
 from .summary import conclude
 
 
-@click.command()
+@click.command(epilog=f"Shipped scenarios: {', '.join(shipped_scenarios())}.")
 @click.argument("path", metavar="SCENARIO.toml", type=click.Path(path_type=Path))
 @click.option("--endpoint", metavar="ENDPOINT", help="Overrides the scenario's.")
 @click.option("--duration", metavar="X", help="Stop after this many seconds.")

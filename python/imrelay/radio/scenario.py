@@ -45,6 +45,10 @@ class LinkSettings(Settings):
     hold_start: int = param(0, SAMPLES, "The sample at which its fading is first redrawn.")
 
 
+def shipped_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parents[1].glob("scenarios/*.toml"))}
+
+
 class Scenario:
     """The settings, and an `Air` on a medium that its owner pushes and pulls."""
 
@@ -72,6 +76,9 @@ class Scenario:
 
     @classmethod
     def load(cls, path: Path) -> "Scenario":
+        """Read the file or, if there is none, the shipped scenario of that name."""
+        if not path.is_file():
+            path = shipped_scenarios().get(str(path), path)
         document = read_toml(path)
         with _naming(str(path)):
             return cls(document)
