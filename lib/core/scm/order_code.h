@@ -14,6 +14,7 @@ public:
 
     order_code(size_t n, constellation points);
 
+    size_t n() const { return d_n; }
     const constellation& points() const { return d_points; }
     /// Labels for each block.
     size_t symbols() const { return ceil_div(d_bits, d_points.bits()); }

@@ -56,7 +56,7 @@ class ScmIm(Scheme):
     signalling: str = param(
         "index",
         Choice("index", "explicit", "ideal", "none"),
-        "How the order is made known: by the modes, by added symbols, by magic, or not reordered.",
+        "The order is told by the modes, by added symbols or past the air; none does not reorder.",
     )
     detector: str = param(
         "ml",

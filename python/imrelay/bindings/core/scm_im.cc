@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "registry.h"
 
+#include "core/require.h"
+#include "core/transpose.h"
 #include "phy/scm/nodes.h"
 #include "phy/scm/pieces.h"
 #include "sim/scm_im.h"
@@ -41,6 +43,39 @@ void bind_scheme(py::module_& module)
                       detector,
                       af_gain,
                       std::string>());
+}
+
+/// One block's column of `rows` numbers.
+index_planes column_of(const array<std::int32_t>& values, size_t rows)
+{
+    require(view(values).size() == rows, "length", values.size(), "must be ", rows);
+    index_planes column;
+    core::to_planes(column, view(values), rows);
+    return column;
+}
+
+std::vector<std::int32_t> values_of(const index_planes& column)
+{
+    std::vector<std::int32_t> values(column.rows());
+    core::from_planes(span<std::int32_t>(values), column);
+    return values;
+}
+
+void bind_order_code(py::module_& module)
+{
+    py::class_<order_code>(module, "ScmOrderCode")
+        .def(py::init<size_t, core::constellation>(), "n"_a, "points"_a)
+        .def("encode",
+             [](const order_code& code, const array<std::int32_t>& order) {
+                 index_planes labels;
+                 code.encode(labels, column_of(order, code.n()));
+                 return values_of(labels);
+             })
+        .def("decode", [](const order_code& code, const array<std::int32_t>& labels) {
+            index_planes order(code.n(), 1);
+            code.decode(order, column_of(labels, code.symbols()), 0);
+            return values_of(order);
+        });
 }
 
 void bind_model(py::module_& module)
@@ -108,6 +143,7 @@ void bind_pieces(py::module_& module)
 }
 
 const registration schemes(stage::interfaces, bind_scheme);
+const registration codes(stage::implementations, bind_order_code);
 const registration models(stage::implementations, bind_model);
 const registration nodes(stage::implementations, bind_nodes);
 const registration pieces(stage::implementations, bind_pieces);
