@@ -3,6 +3,7 @@
 
 #include "core/require.h"
 #include "core/scm/symbols.h"
+#include "sim/scm_channel.h"
 
 #include <cmath>
 
@@ -23,8 +24,7 @@ size_t area(const planes<T>& batch)
     return batch.rows() * batch.stride();
 }
 
-/// Some blocks on their way. Noise is circular, so the channels' phases change no
-/// decision and only their powers are drawn; and the noises of all hops are drawn as one.
+/// Some blocks on their way.
 class experiment
 {
 public:
@@ -79,43 +79,38 @@ private:
     /// Leaves each slot's chunk, power gain and noise as the destination has them.
     void draw_cascade(size_t blocks)
     {
-        draw_hop(d_power, blocks, 1);
-        d_relayed.resize(d_rules.n(), blocks);
-        d_relayed.fill(d_first_noise);
-        d_added.resize(d_rules.n(), blocks);
-        d_added.fill(0);
+        draw_hop(d_cascade.power, blocks, 1);
+        d_cascade.relayed.resize(d_rules.n(), blocks);
+        d_cascade.relayed.fill(d_first_noise);
+        d_cascade.added.resize(d_rules.n(), blocks);
+        d_cascade.added.fill(0);
         for (size_t hop = 2; hop <= d_path.hops; hop++) {
             draw_hop(d_hop, blocks, hop == d_path.hops ? d_path.antennas : 1);
-            d_rules.choose_order(d_step, d_power, d_hop);
-            follow(d_power, d_step);
+            d_rules.choose_order(d_step, d_cascade.power, d_hop);
+            follow(d_cascade.power, d_step);
             if (hop == 2) {
                 std::swap(d_order, d_step);
             } else {
-                follow(d_relayed, d_step);
-                follow(d_added, d_step);
+                follow(d_cascade.relayed, d_step);
+                follow(d_cascade.added, d_step);
                 reorder(d_found, d_order, d_step);
                 std::swap(d_order, d_found);
             }
-            const float gain = d_gain;
-            const float noise = d_later_noise;
-            for (size_t i = 0; i < area(d_hop); i++) {
-                const float through = gain * d_hop.row(0)[i];
-                d_power.row(0)[i] *= through;
-                d_relayed.row(0)[i] *= through;
-                d_added.row(0)[i] = d_added.row(0)[i] * through + noise;
-            }
+            d_cascade.cross(d_hop, d_gain, d_later_noise);
         }
     }
 
     void load()
     {
         if (!d_rules.set.is_adaptive()) {
-            natural_loading(d_loading, d_rules.set, d_order.columns());
+            if (d_loading.columns() != d_order.columns()) {
+                natural_loading(d_loading, d_rules.set, d_order.columns());
+            }
             return;
         }
         for (size_t i = 0; i < area(d_hop); i++) {
-            d_hop.row(0)[i] =
-                d_power.row(0)[i] / (d_relayed.row(0)[i] + d_added.row(0)[i]);
+            d_hop.row(0)[i] = d_cascade.power.row(0)[i] /
+                              (d_cascade.relayed.row(0)[i] + d_cascade.added.row(0)[i]);
         }
         load_chunks(d_loading, d_rules.set, d_hop, d_order);
     }
@@ -134,67 +129,25 @@ private:
 
     void receive()
     {
-        const size_t blocks = d_order.columns();
-        d_channel.resize(d_rules.block_size(), blocks);
-        d_noise.resize(d_rules.block_size(), blocks);
-        d_deviation.resize(1, blocks);
         d_random.gaussian(d_received);
-        // Offset modes scale the first relay's noise, which the detectors ignore.
         const float scale = has_modes() ? std::norm(d_rules.set.factor(0)) : 1;
-        for (size_t k = 0; k < d_rules.n(); k++) {
-            const size_t first = k * d_rules.chunk;
-            const float* const relayed = d_relayed.row(k);
-            const float* const added = d_added.row(k);
-            float* const gain = d_channel.re.row(first);
-            float* const deviation = d_deviation.row(0);
-            for (size_t i = 0; i < blocks; i++) {
-                gain[i] = std::sqrt(d_power(k, i));
-                deviation[i] = std::sqrt(scale * relayed[i] + added[i]);
-            }
-            std::transform(
-                relayed, relayed + blocks, added, d_noise.row(first), std::plus());
-            for (size_t row = first; row < first + d_rules.chunk; row++) {
-                pass(d_received.re.row(row),
-                     d_symbols.re.row(row),
-                     gain,
-                     deviation,
-                     blocks);
-                pass(d_received.im.row(row),
-                     d_symbols.im.row(row),
-                     gain,
-                     deviation,
-                     blocks);
-            }
-            estimate_cascade(first);
+        d_cascade.pass(d_received, d_channel, d_noise, d_symbols, scale);
+        if (d_path.chunk_pilots) {
+            add_estimation_errors();
         }
         core::observe(d_heard, d_received, d_channel, d_noise);
     }
 
-    /// y ← gain · x + deviation · y
-    static void pass(
-        float* y, const float* x, const float* gain, const float* deviation, size_t count)
+    /// The mean of P pilots is the cascade, plus noise of a P-th of the variance.
+    void add_estimation_errors()
     {
-        for (size_t i = 0; i < count; i++) {
-            y[i] = gain[i] * x[i] + deviation[i] * y[i];
-        }
-    }
-
-    /// Gives a slot's rows what the destination takes its first row's channel to be.
-    void estimate_cascade(size_t first)
-    {
-        const size_t blocks = d_order.columns();
-        std::fill_n(d_channel.im.row(first), blocks, 0.0F);
-        if (d_path.chunk_pilots) {
-            d_error.resize(1, blocks);
-            d_random.gaussian(d_error, 1 / static_cast<float>(d_path.chunk_pilots));
-            for (size_t i = 0; i < blocks; i++) {
-                const cf32 error = std::sqrt(d_noise(first, i)) * d_error.get(0, i);
-                d_channel.set(first, i, d_channel.get(first, i) + error);
-            }
-        }
-        for (size_t row = first + 1; row < first + d_rules.chunk; row++) {
-            for (planes<float>* each : { &d_channel.re, &d_channel.im, &d_noise }) {
-                std::copy_n(each->row(first), blocks, each->row(row));
+        d_error.resize(d_rules.n(), d_order.columns());
+        d_random.gaussian(d_error, 1 / static_cast<float>(d_path.chunk_pilots));
+        for (size_t row = 0; row < d_channel.rows(); row++) {
+            const size_t k = row / d_rules.chunk;
+            for (size_t i = 0; i < d_channel.columns(); i++) {
+                const cf32 error = std::sqrt(d_noise(row, i)) * d_error.get(k, i);
+                d_channel.set(row, i, d_channel.get(row, i) + error);
             }
         }
     }
@@ -238,21 +191,12 @@ private:
         }
         core::score_subcarriers(
             d_spare, d_step, d_signal, code.points(), core::detector::ml);
-        mark_differences(d_step, d_signalled);
         for (size_t i = 0; i < blocks; i++) {
-            if (d_differs[i]) {
-                code.decode(d_found, d_step, i);
-            }
-        }
-    }
-
-    void mark_differences(const index_planes& a, const index_planes& b)
-    {
-        const size_t blocks = a.columns();
-        d_differs.assign(blocks, 0);
-        for (size_t row = 0; row < a.rows(); row++) {
-            for (size_t i = 0; i < blocks; i++) {
-                d_differs[i] |= a(row, i) ^ b(row, i);
+            for (size_t s = 0; s < code.symbols(); s++) {
+                if (d_step(s, i) != d_signalled(s, i)) {
+                    code.decode(d_found, d_step, i);
+                    break;
+                }
             }
         }
     }
@@ -266,26 +210,10 @@ private:
         }
         const label_planes& decided = d_slicer.decide(d_heard, d_rules.set, d_step);
         reorder(d_expected, d_labels, d_found);
-        std::uint32_t errors = 0;
-        for (size_t row = 0; row < decided.rows(); row++) {
-            for (size_t i = 0; i < blocks; i++) {
-                errors += ones_in_byte(decided(row, i) ^ d_expected(row, i));
-            }
-        }
-        mark_differences(d_found, d_order);
         total.add("bits", blocks * d_rules.block_bits());
-        total.add("bit_errors", errors);
+        total.add("bit_errors", compare_labels(decided, d_expected).bits);
         total.add("blocks", blocks);
-        total.add("order_errors",
-                  blocks - std::count(d_differs.begin(), d_differs.end(), 0));
-    }
-
-    /// Unlike the built-in function, this vectorises on every CPU.
-    static std::uint32_t ones_in_byte(std::uint32_t x)
-    {
-        x -= (x >> 1U) & 0x55U;
-        x = (x & 0x33U) + ((x >> 2U) & 0x33U);
-        return (x + (x >> 4U)) & 0x0FU;
+        total.add("order_errors", compare_labels(d_found, d_order).blocks);
     }
 
     const scheme& d_rules;
@@ -296,9 +224,7 @@ private:
     float d_gain; ///< G²
 
     // For each slot.
-    planes<float> d_power;   ///< |cascade|²
-    planes<float> d_relayed; ///< the noise that stems from the first relay
-    planes<float> d_added;   ///< all later noise
+    scm_cascade d_cascade;
     index_planes d_order;
     index_planes d_found;
     index_planes d_loading; ///< for each source chunk
@@ -318,10 +244,8 @@ private:
     // Working memory.
     planes<float> d_hop;
     planes<float> d_spare;
-    planes<float> d_deviation;
     complex_planes d_error;
     index_planes d_step;
-    std::vector<std::int32_t> d_differs;
     mode_costs d_costs;
     slicer d_slicer;
 };

@@ -46,6 +46,16 @@ store_complex(complex value, complex_planes& to, size_t row, size_t column)
     hn::Store(value.im, df, to.im.row(row) + column);
 }
 
+/// Where `wanted` stands in a permutation.
+HWY_INLINE ints place_of(ints wanted, const per_chunk<ints>& values, size_t n)
+{
+    ints place = hn::Zero(di);
+    for (size_t j = 1; j < n; j++) {
+        place = hn::IfThenElse(values[j] == wanted, splat_int(j), place);
+    }
+    return place;
+}
+
 /// Each row's place in rising order; of equal values the lower row comes first.
 /// The result is a permutation, since NaN counts as zero.
 HWY_INLINE void

@@ -11,16 +11,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::core::scm::HWY_NAMESPACE {
 namespace {
 
-/// Where `wanted` stands in a permutation.
-HWY_INLINE ints place_of(ints wanted, const per_chunk<ints>& values, size_t n)
-{
-    ints place = hn::Zero(di);
-    for (size_t j = 1; j < n; j++) {
-        place = hn::IfThenElse(values[j] == wanted, splat_int(j), place);
-    }
-    return place;
-}
-
 template <class T>
 HWY_INLINE void
 gather_chunks(planes<T>& out, const planes<T>& in, const index_planes& order)
@@ -28,15 +18,25 @@ gather_chunks(planes<T>& out, const planes<T>& in, const index_planes& order)
     const hn::ScalableTag<T> d;
     const size_t n = order.rows();
     const size_t u = in.rows() / n;
-    const ints chunk_step = splat_int(u * in.stride());
+    const size_t chunk_step = u * in.stride();
     for (size_t k = 0; k < n; k++) {
         for (size_t column = 0; column < in.columns(); column += lanes) {
-            const ints from =
-                load_index(order, k, column, n) * chunk_step + hn::Iota(di, 0);
+            const ints chunk = load_index(order, k, column, n);
+            const auto chosen = [&](const T* first) HWY_ATTR {
+                if (n > lanes) {
+                    return hn::GatherIndex(
+                        d, first, chunk * splat_int(chunk_step) + hn::Iota(di, 0));
+                }
+                auto value = hn::Load(d, first); // a gather costs more than a load a lane
+                for (size_t j = 1; j < n; j++) {
+                    const auto here = hn::RebindMask(d, chunk == splat_int(j));
+                    value =
+                        hn::IfThenElse(here, hn::Load(d, first + j * chunk_step), value);
+                }
+                return value;
+            };
             for (size_t t = 0; t < u; t++) {
-                hn::Store(hn::GatherIndex(d, in.row(t) + column, from),
-                          d,
-                          out.row(k * u + t) + column);
+                hn::Store(chosen(in.row(t) + column), d, out.row(k * u + t) + column);
             }
         }
     }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scm/detector.h"
 
+#include "core/combinations.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/scm/search.cc"
 #include <hwy/foreach_target.h>
@@ -15,11 +17,11 @@ namespace {
 
 constexpr float never = std::numeric_limits<float>::infinity();
 
-/// The costs of one vector of blocks, close together so that gathers stay in the cache.
+/// The costs of one vector of blocks, close together in the cache.
 class cost_table
 {
 public:
-    explicit cost_table(size_t n) : d_n(n), d_items(n * n * lanes) {}
+    explicit cost_table(size_t n) : d_n(n), d_items((n * n + group) * lanes) {}
 
     /// Takes each slot's least cost off its row, which keeps the small differences of a
     /// weak slot from drowning in a sum. Padding becomes zero, or at least finite.
@@ -47,21 +49,36 @@ public:
         return hn::Load(df, &d_items[(slot * d_n + mode) * lanes]);
     }
 
-    /// For a slot that differs from lane to lane: at(row_of(slot), mode).
-    HWY_INLINE ints row_of(ints slot) const
+    /// The costs of a slot that differs from lane to lane; anything finite where that is
+    /// negative. Blending the few rows in use is several times as fast as gathering.
+    HWY_INLINE void pick_row(per_chunk<floats>& row, ints slot) const
     {
-        return slot * splat_int(d_n * lanes) + hn::Iota(di, 0);
-    }
-    HWY_INLINE floats at(ints row, size_t mode) const
-    {
-        return hn::GatherIndex(df, &d_items[mode * lanes], row);
-    }
-    HWY_INLINE floats at(ints row, ints mode) const
-    {
-        return hn::GatherIndex(df, d_items.data(), row + mode * splat_int(lanes));
+        HWY_ALIGN std::array<std::int32_t, lanes> slots;
+        hn::Store(slot, di, slots.data());
+        subset wanted = 0;
+        for (const std::int32_t k : slots) {
+            wanted |= subset{ k >= 0 } << (k & 63);
+        }
+        for (size_t first = 0; first < d_n; first += group) {
+            std::array<floats, group> picked{};
+            for (subset left = wanted; left; left &= left - 1) {
+                const flags here = equal(slot, splat_int(lowest(left)));
+                HWY_UNROLL(8)
+                for (size_t j = 0; j < group; j++) {
+                    picked[j] =
+                        hn::IfThenElse(here, at(lowest(left), first + j), picked[j]);
+                }
+            }
+            HWY_UNROLL(8)
+            for (size_t j = 0; j < group; j++) {
+                row[first + j] = picked[j];
+            }
+        }
     }
 
 private:
+    static constexpr size_t group = 8; ///< modes that stay in registers
+
     size_t d_n;
     aligned_vector<float> d_items;
 };
@@ -78,30 +95,15 @@ struct cheapest {
     }
 };
 
-/// A value for each mode, of which each lane may pick its own.
-template <class T>
-class per_mode
+/// values[index] in each lane; values[0] where the index is out of range.
+HWY_INLINE ints pick(const per_chunk<ints>& values, size_t n, ints index)
 {
-public:
-    using vector = hn::Vec<hn::ScalableTag<T>>;
-
-    HWY_INLINE vector operator[](size_t j) const
-    {
-        return hn::Load(d, &d_items[j * lanes]);
+    ints picked = values[0];
+    for (size_t j = 1; j < n; j++) {
+        picked = hn::IfThenElse(index == splat_int(j), values[j], picked);
     }
-    HWY_INLINE void set(size_t j, vector value)
-    {
-        hn::Store(value, d, &d_items[j * lanes]);
-    }
-    HWY_INLINE vector pick(ints j) const
-    {
-        return hn::GatherIndex(d, d_items.data(), j * splat_int(lanes) + hn::Iota(di, 0));
-    }
-
-private:
-    static constexpr hn::ScalableTag<T> d{};
-    HWY_ALIGN std::array<T, modes::max_chunks * lanes> d_items;
-};
+    return picked;
+}
 
 /// Linear assignment by shortest augmenting paths (Jonker and Volgenant), for a vector of
 /// blocks at once. Slots join one by one. Each follows the cheapest chain of "I take your
@@ -115,18 +117,14 @@ public:
     HWY_INLINE void solve(index_planes& order, size_t column)
     {
         for (size_t j = 0; j < d_n; j++) {
-            d_price.set(j, splat(0));
-            d_owner.set(j, splat_int(none));
+            d_price[j] = splat(0);
+            d_owner[j] = splat_int(none);
         }
         for (size_t slot = 0; slot < d_n; slot++) {
             hand_over(slot, find_chain(slot));
         }
         for (size_t k = 0; k < d_n; k++) {
-            ints mode = hn::Zero(di);
-            for (size_t j = 1; j < d_n; j++) {
-                mode = hn::IfThenElse(d_owner[j] == splat_int(k), splat_int(j), mode);
-            }
-            hn::Store(mode, di, order.row(k) + column);
+            hn::Store(place_of(splat_int(k), d_owner, d_n), di, order.row(k) + column);
         }
     }
 
@@ -140,12 +138,12 @@ private:
         for (size_t j = 0; j < d_n; j++) {
             d_distance[j] = d_costs.at(slot, j) + d_price[j];
             d_closed[j] = splat(0);
-            d_before.set(j, splat_int(none));
+            d_before[j] = splat_int(none);
             next.consider(d_distance[j], j);
         }
         // Each round closes a mode that has an owner, and `slot` modes have one.
         for (size_t round = 0; round < slot; round++) {
-            const ints owner = d_owner.pick(next.mode);
+            const ints owner = pick(d_owner, d_n, next.mode);
             const flags arrived = equal(owner, splat_int(none));
             if (hn::AllTrue(df, arrived)) {
                 break;
@@ -154,7 +152,7 @@ private:
         }
         for (size_t j = 0; j < d_n; j++) {
             const floats rise = next.cost - d_distance[j];
-            d_price.set(j, d_price[j] + hn::IfThenElseZero(d_closed[j] > splat(0), rise));
+            d_price[j] = d_price[j] + hn::IfThenElseZero(d_closed[j] > splat(0), rise);
         }
         return next.mode;
     }
@@ -162,20 +160,23 @@ private:
     /// One round of Dijkstra's method. Lanes that have `arrived` stay as they are.
     HWY_INLINE cheapest go_through(cheapest via, ints owner, flags arrived)
     {
-        const ints row = d_costs.row_of(hn::Max(owner, hn::Zero(di)));
-        const floats paid = d_costs.at(row, via.mode) + d_price.pick(via.mode);
-        const floats so_far = hn::IfThenElse(arrived, splat(never), via.cost - paid);
         const ints closing = choose(arrived, splat_int(none), via.mode);
+        d_costs.pick_row(d_row, owner);
+        floats paid = splat(0);
+        for (size_t j = 0; j < d_n; j++) {
+            const flags here = equal(closing, splat_int(j));
+            d_row[j] += d_price[j];
+            paid = hn::IfThenElse(here, d_row[j], paid);
+            d_closed[j] = hn::IfThenElse(here, splat(never), d_closed[j]);
+        }
+        const floats so_far = hn::IfThenElse(arrived, splat(never), via.cost - paid);
 
         cheapest next{ splat(never), hn::Zero(di) };
         for (size_t j = 0; j < d_n; j++) {
-            const floats closed =
-                hn::IfThenElse(equal(closing, splat_int(j)), splat(never), d_closed[j]);
-            const floats distance = d_costs.at(row, j) + (d_price[j] + so_far + closed);
-            d_before.set(j, choose(distance < d_distance[j], via.mode, d_before[j]));
+            const floats distance = d_row[j] + so_far + d_closed[j];
+            d_before[j] = choose(distance < d_distance[j], via.mode, d_before[j]);
             d_distance[j] = hn::Min(d_distance[j], distance);
-            d_closed[j] = closed;
-            next.consider(d_distance[j] + closed, j);
+            next.consider(d_distance[j] + d_closed[j], j);
         }
         return next;
     }
@@ -186,11 +187,11 @@ private:
         const ints zero = hn::Zero(di);
         while (!hn::AllTrue(di, mode < zero)) {
             const ints before =
-                hn::IfThenElse(mode < zero, mode, d_before.pick(hn::Max(mode, zero)));
+                hn::IfThenElse(mode < zero, mode, pick(d_before, d_n, mode));
             const ints heir = hn::IfThenElse(
-                before < zero, splat_int(slot), d_owner.pick(hn::Max(before, zero)));
+                before < zero, splat_int(slot), pick(d_owner, d_n, before));
             for (size_t j = 0; j < d_n; j++) {
-                d_owner.set(j, hn::IfThenElse(mode == splat_int(j), heir, d_owner[j]));
+                d_owner[j] = hn::IfThenElse(mode == splat_int(j), heir, d_owner[j]);
             }
             mode = before;
         }
@@ -198,9 +199,10 @@ private:
 
     const cost_table& d_costs;
     size_t d_n;
-    per_mode<float> d_price;
-    per_mode<std::int32_t> d_owner;
-    per_mode<std::int32_t> d_before;
+    per_chunk<floats> d_price;
+    per_chunk<ints> d_owner;
+    per_chunk<ints> d_before;
+    per_chunk<floats> d_row;
     per_chunk<floats> d_distance;
     per_chunk<floats> d_closed; ///< `never` once a mode's distance is final, else 0
 };
@@ -234,6 +236,7 @@ HWY_INLINE void take_greedily(index_planes& order,
                               size_t column)
 {
     const size_t n = order.rows();
+    per_chunk<floats> row;
     per_chunk<floats> waiting;
     per_chunk<floats> closed;
     for (size_t k = 0; k < n; k++) {
@@ -246,10 +249,10 @@ HWY_INLINE void take_greedily(index_planes& order,
         for (size_t k = 0; k < n; k++) {
             strongest.consider(waiting[k], k);
         }
-        const ints row = costs.row_of(strongest.mode);
+        costs.pick_row(row, strongest.mode);
         cheapest best{ splat(never), hn::Zero(di) };
         for (size_t j = 0; j < n; j++) {
-            best.consider(costs.at(row, j) + closed[j], j);
+            best.consider(row[j] + closed[j], j);
         }
         for (size_t i = 0; i < n; i++) {
             const flags served = equal(strongest.mode, splat_int(i));

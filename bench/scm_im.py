@@ -1,0 +1,149 @@
+"""SCM-IM: its nodes and its detector beside real time at 20 MS/s, and its simulator.
+
+Rates count the CPU time of a whole flowgraph, which reads its input from files.
+"""
+
+import functools
+import math
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr, imrelay
+from numpy.typing import NDArray
+
+from .harness import Baseline, Figure
+from .sim import simulated_mbps
+
+Samples = NDArray[np.complex64]
+
+REAL_TIME = Baseline("real time", 20.0)
+REAL_TIME_SUBCARRIERS = Baseline("real time at 20 MS/s", 20.0 * 48 / 80)
+PACKETS = 100
+_ROUNDS = 3
+_BUFFER_ITEMS = 1 << 16
+_random = np.random.default_rng(0)
+
+
+def _gaussian(count: int, power: float = 1.0) -> Samples:
+    parts = _random.standard_normal(2 * count, np.float32) * np.float32(math.sqrt(power / 2))
+    return parts.view(np.complex64)
+
+
+def _output(block: Any, heard: Samples | None = None) -> Samples:
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    if heard is not None:
+        top.connect(blocks.vector_source_c(heard), block)
+    top.connect(block, sink)
+    top.run()
+    return np.array(sink.data(), np.complex64)
+
+
+def _cpu_seconds(
+    make: Callable[[], Any], streams: list[NDArray[Any]], passes: int, outputs: list[int]
+) -> float:
+    """Return the best time of a whole flowgraph that reads files and discards its outputs."""
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        for port, values in enumerate(streams):
+            np.tile(values, passes).tofile(f"{folder}/{port}")
+        for _ in range(_ROUNDS):
+            top, block = gr.top_block(), make()
+            for port, values in enumerate(streams):
+                source = blocks.file_source(values.itemsize, f"{folder}/{port}")
+                source.set_min_output_buffer(0, _BUFFER_ITEMS)
+                top.connect(source, (block, port))
+            for port, size in enumerate(outputs):
+                top.connect((block, port), blocks.null_sink(size))
+            started = time.process_time()
+            top.run()
+            seconds.append(time.process_time() - started)
+    return min(seconds)
+
+
+def _hop(sent: Samples, taps: list[complex], length: int) -> Samples:
+    return np.convolve(sent, taps)[:length].astype(np.complex64) + _gaussian(length, 2e-5)
+
+
+def _back_to_back(sent: Samples) -> Samples:
+    """Shorten every silence to 400 samples."""
+    places = np.arange(len(sent))
+    return sent[places - np.maximum.accumulate(np.where(sent != 0, places, 0)) <= 400]
+
+
+def _nodes(n: int) -> Iterator[Figure]:
+    profile = imrelay.Profile("scm-im", n=n, mod="qpsk", pairing="btw")
+    first_hop, second_hop = [0.7, 0.4j, -0.3, 0.2], [0.5j, -0.6, 0.3, 0.3j]
+
+    # Recordings have no loop, so the uplink answers the calls of an earlier pass.
+    downlink = _output(imrelay.source(profile, packets=PACKETS))
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(bytes(PACKETS * profile.frame.packet_bytes))
+        calls = _output(imrelay.relay(profile), downlink)
+        uplink = _output(imrelay.destination(profile, uplink=file.name), calls)
+    length = len(downlink)
+    at_relay = _hop(downlink, first_hop, length) + _hop(uplink, second_hop, length)
+    relay = imrelay.relay(profile)
+    forwarded = _output(relay, at_relay)
+    assert relay.counters()["frames_forwarded"] == 2 * PACKETS
+
+    # The second of the relay's three slots is all that the destination must decode.
+    phase = (np.arange(len(forwarded)) - np.flatnonzero(forwarded)[0]) % profile.period
+    slot, call = profile.network.core.slot_step, profile.network.core.step(True)
+    dense = _back_to_back(np.where(abs(phase - call - 1.5 * slot + 512) < slot / 2, forwarded, 0))
+    destination = imrelay.destination(profile, packets=PACKETS)
+    _output(destination, at_destination := _hop(dense, second_hop, len(dense)))
+    counts = destination.counters()
+    assert counts["frames_heard"] == PACKETS and counts["bit_errors"] < 0.01 * counts["bits"]
+
+    for name, node, heard in (
+        (
+            f"destination, n = {n}, QPSK, exact ML, frames back to back",
+            imrelay.destination,
+            at_destination,
+        ),
+        (f"relay, n = {n}, QPSK, both directions full", imrelay.relay, at_relay),
+    ):
+        passes = 20_000_000 // len(heard)
+        seconds = _cpu_seconds(functools.partial(node, profile), [heard], passes, [8])
+        yield Figure(name, passes * len(heard) / seconds / 1e6, "MS/s", REAL_TIME)
+
+
+def _piece_rates(n: int, detector: str) -> tuple[float, float]:
+    """Return the rates of scm_reorder and scm_detector, with a new order in every block."""
+    profile = imrelay.Profile("scm-im", n=n, mod="qpsk", detector=detector, fft_size=128)
+    size, noise = 1 << 14, 0.003
+    chunks = np.concatenate([_random.permutation(n) for _ in range(size // n)])
+    sent = np.exp(2j * np.pi * (_random.integers(0, 4, size) + chunks / n) / 4)
+    first, second = _gaussian(size), _gaussian(size)
+    heard = (first * second * sent + _gaussian(size, noise)).astype(np.complex64)
+    passes = 256 if n <= 16 else 64
+    relaying = _cpu_seconds(
+        lambda: imrelay.scm_reorder(profile), [heard, first, second], passes, [8, 8, 1]
+    )
+    streams = [heard, first * second, np.full(size, noise, np.float32)]
+    detecting = _cpu_seconds(lambda: imrelay.scm_detector(profile), streams, passes, [1])
+    return passes * size / relaying / 1e6, passes * size / detecting / 1e6
+
+
+def figures() -> Iterator[Figure]:
+    yield from _nodes(16)
+    for n in (2, 4, 8, 16, 32, 64):
+        relaying, detecting = _piece_rates(n, "ml")
+        name = f"n = {n}, QPSK, 25 dB, an order for each block"
+        yield Figure(f"exact ML, {name}", detecting, "Msc/s", REAL_TIME_SUBCARRIERS)
+        if n == 16:
+            yield Figure("  greedy", _piece_rates(n, "greedy")[1], "Msc/s", REAL_TIME_SUBCARRIERS)
+            yield Figure("  the relay's rule", relaying, "Msc/s", REAL_TIME_SUBCARRIERS)
+
+    plain = Baseline("ofdm-im (4,2) QPSK", simulated_mbps("ofdm-im", 20))
+    for name, flags in {
+        "n = 4": {},
+        "n = 4, explicit": {"signalling": "explicit"},
+        "n = 16": {"n": 16},
+    }.items():
+        speed = simulated_mbps("scm-im", 25, mod="qpsk", **flags)
+        yield Figure(f"sim scm-im, QPSK, {name}", speed, "Mb/s", plain)
