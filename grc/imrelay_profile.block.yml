@@ -628,7 +628,7 @@ documentation: |-
       Chunk: Adjacent subcarriers in a chunk.
       Constellation: One constellation, or n of them for adaptive modulation, the weakest pair's first.
       Pairing: The best chunk goes in the best slot, or in the worst.
-      Signalling: How the order is made known: by the modes, by added symbols, by magic, or not reordered.
+      Signalling: The order is told by the modes, by added symbols or past the air; none does not reorder.
       Detector: The best order by distance, or by distance over noise; or slot by slot, by SNR or gain.
       AF gain: The relay's fixed gain.
       Sig mod: Constellation of explicit signalling (the smallest of --mod).

@@ -28,16 +28,19 @@ void subblock_processor::consume(span<const void* const> inputs, size_t count)
         d_held[port].insert(d_held[port].end(), bytes.begin(), bytes.end());
     }
     d_held_items += count;
-    d_batch_items = d_held_items - d_held_items % d_subblock_size;
-    if (d_batch_items == 0) {
-        return;
+    const size_t whole = d_held_items - d_held_items % d_subblock_size;
+    // Enough subblocks to fill the SIMD lanes, and few enough items to stay in the cache.
+    constexpr size_t lanes = core::bit_planes::padding;
+    const size_t most = ceil_div(1024, lanes * d_subblock_size) * lanes * d_subblock_size;
+    for (d_batch_start = 0; d_batch_start < whole; d_batch_start += most) {
+        d_batch_items = std::min(most, whole - d_batch_start);
+        process();
     }
-    process();
     for (size_t port = 0; port < sizes.size(); port++) {
         d_held[port].erase(d_held[port].begin(),
-                           d_held[port].begin() + samples(d_batch_items * sizes[port]));
+                           d_held[port].begin() + samples(whole * sizes[port]));
     }
-    d_held_items -= d_batch_items;
+    d_held_items -= whole;
 }
 
 void subblock_processor::observe(core::observations& out, size_t first_port)

@@ -25,7 +25,8 @@ protected:
     template <class T>
     span<const T> input(size_t port) const
     {
-        return items<T>(d_held[port].data(), d_batch_items);
+        return items<T>(d_held[port].data(), d_held_items)
+            .subspan(d_batch_start, d_batch_items);
     }
 
     /// The observations in the inputs y, h and noise from `first_port` on.
@@ -37,6 +38,7 @@ private:
     size_t d_subblock_size;
     std::vector<std::vector<char>> d_held;
     size_t d_held_items = 0;
+    size_t d_batch_start = 0;
     size_t d_batch_items = 0;
     core::complex_planes d_received;
     core::complex_planes d_channel;

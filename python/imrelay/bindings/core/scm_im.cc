@@ -102,6 +102,8 @@ void bind_nodes(py::module_& module)
     py::class_<order_oracle, order_oracle::sptr>(module, "ScmOracle").def(py::init<>());
     py::class_<profile, phy::link_profile, std::shared_ptr<profile>>(module, "ScmProfile")
         .def(py::init<const phy::link_settings&, scheme, size_t>())
+        .def_property_readonly("blocks",
+                               [](const profile& link) { return link.band().blocks(); })
         .def("step", &profile::step, "brief"_a)
         .def("round", &profile::round, "brief"_a)
         .def("packet_round_start", &profile::packet_round_start, "source_listens"_a)
