@@ -25,7 +25,7 @@ inputs:
     dtype: float
 -   label: order
     dtype: byte
-    hide: ${ getattr(getattr(profile, 'scheme', None), 'signalling', '') != 'ideal' }
+    hide: ${ profile is not None and getattr(profile.scheme, 'signalling', '') != 'ideal' }
 
 outputs:
 -   dtype: ${ 'float' if output == 'soft' else 'byte' }

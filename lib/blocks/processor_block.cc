@@ -130,7 +130,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         try {
-            if (!d_flushed && waiting() < most_waiting) {
+            if (!d_flushed && (waiting() < most_waiting || hears_late())) {
                 feed(ninput_items, input_items, static_cast<size_t>(noutput_items));
             }
         } catch (const std::exception& failure) {
@@ -180,6 +180,10 @@ private:
         }
         return least;
     }
+
+    /// A node must go on listening while a long burst leaves, or a loop would stand
+    /// still.
+    bool hears_late() { return d_ports.one_clock && nitems_read(0) < nitems_written(0); }
 
     /// Whether some input will never hold an item that the processor has not had.
     bool input_ends() const

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import gr, imrelay
 from gnuradio.imrelay.nodes.link import Flow, Link
+from gnuradio.imrelay.nodes.runner import TimeLimits
 
 from support.streams import play, record, through
 
@@ -99,6 +100,12 @@ def test_adaptive_modulation_follows_fading_that_is_new_in_every_period():
     )
     for key in ("ber", "uplink_ber"):
         assert 2 * suited[key] < fixed[key] < backwards[key] / 2
+
+
+def test_a_burst_longer_than_every_buffer_does_not_stall_the_loop():
+    with linked({"snr": 40}, packets=1, packet_bytes=20_000) as link:
+        counts = link.run(TimeLimits(duration=30))
+    assert counts["packets_ok"] == counts["uplink_packets_ok"] == 1
 
 
 def test_two_antennas_beat_one():

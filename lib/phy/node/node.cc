@@ -25,7 +25,10 @@ node::node(link_profile::sptr profile, const role& what)
                                       sizeof(cf32)),
                   what.results.empty() ? std::vector{ sizeof(cf32) } : what.results,
                   what.message_inputs,
-                  with_common_ports(what.message_outputs) }),
+                  with_common_ports(what.message_outputs),
+                  0,
+                  0,
+                  what.antennas && what.results.empty() }),
       d_profile(std::move(profile)),
       d_memory(what.memory),
       d_keeps_time(what.results.empty())

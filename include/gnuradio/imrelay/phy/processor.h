@@ -29,6 +29,8 @@ public:
         /// If every `items_in` give `items_out`, tags pass through. Zero if they do not.
         size_t items_in = 0;
         size_t items_out = 0;
+        /// Output item i leaves when input item i arrives, as a node's does.
+        bool one_clock = false;
     };
 
     explicit processor(signature ports);
