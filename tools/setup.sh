@@ -1,4 +1,4 @@
-# Sourced by ./run and ./check. `prepare run` or `prepare check` brings the system packages,
+# Sourced by ./run and ./check. `prepare run`, `cluster` or `check` brings the system packages,
 # the virtual environment and the build up to date. It writes to stderr only and reads no stdin.
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
@@ -21,8 +21,9 @@ quietly() {
 install_packages() {
     # Elsewhere than on Debian and its kin, CMake names what is missing.
     command -v dpkg-query >/dev/null || return 0
-    local package missing=() as_root=()
-    for package in $(grep -hv '^#' "$root/tools/packages-run.txt" "$root/tools/packages-$1.txt" | sort -u); do
+    local package lists=("$root/tools/packages-run.txt") missing=() as_root=()
+    [[ $1 != check ]] || lists+=("$root/tools/packages-check.txt")
+    for package in $(grep -hv '^#' "${lists[@]}" | sort -u); do
         [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
             missing+=("$package")
     done
@@ -63,7 +64,7 @@ install_python_packages() {
 
 compile() {
     local options=()
-    [[ $1 == run ]] || options=(-DIMRELAY_WERROR=ON)
+    [[ $1 != check ]] || options=(-DIMRELAY_WERROR=ON)
     # CMake's cache holds absolute paths, so a checkout that was moved starts afresh.
     grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$build/CMakeCache.txt" || options+=(--fresh)
     if [[ ! -e $build/build.ninja ]]; then

@@ -25,6 +25,8 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "grc": (".grc", "Open GNU Radio Companion with these blocks, or compile a flowgraph."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
     "theory": (".theory", "Evaluate a scheme's closed forms."),
+    "sweep": (".sweep", "Run an experiment file: many curves, one CSV and one plot."),
+    "reproduce": (".reproduce", "Draw a paper's figures, and test its claims."),
     "plan": (".plan", "Choose the relay groups of coop-bicm, and write its link profile."),
 }
 

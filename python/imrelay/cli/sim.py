@@ -7,9 +7,10 @@ from typing import Any
 import click
 import numpy as np
 
+from ..experiments.cluster import Computer
 from ..experiments.plot import Series, save_plot
 from ..experiments.point import Goal, Point, Row
-from ..experiments.runner import Workers, run_point, threads
+from ..experiments.runner import Workers, run_point
 from ..experiments.simulation import Simulation
 from ..schemes import Scheme
 from ..schemes.parameters import IN_MODEL
@@ -24,19 +25,20 @@ _THEORY_POINTS = 61
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
     return [
         scheme_section(scheme),
-        Section("The run", Simulation.parameters() + Goal.parameters()),
+        Section("The run", Simulation.parameters() + Goal.parameters() + Computer.parameters()),
         Section("Output", Output.parameters()),
     ]
 
 
 def _run(scheme_type: type[Scheme], values: Values) -> int:
     simulation, goal, output = Simulation.take(values), Goal.take(values), Output.take(values)
+    computer = Computer.take(values)
     scheme = scheme_type.from_values(values, IN_MODEL)
     points = [Point(scheme, snr_db, goal) for snr_db in simulation.snr]
     columns = [column for name in goal.metric for column in ((name, 10), ("95 % interval", 22))]
     report = Report(scheme, output, [*columns, ("bits", 8), ("CPU s", 6)])
     try:
-        with threads(simulation.jobs) as workers:
+        with computer.workers() as workers:
             for number, point in enumerate(points, 1):
                 row = _measure(point, workers, f"{point.snr_db:g} dB ({number}/{len(points)})")
                 report.add(row, _cells(row, goal))

@@ -13,6 +13,7 @@ from .. import __version__
 
 CSV_FORMAT = 1
 
+_NAMES = ("curve", "panel")  # free text, where even 1/2 or 007 must stay as it is
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -49,10 +50,14 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
     stamp = {"version": __version__, "format": CSV_FORMAT}
     lines = [_flat(row) | stamp for row in rows]
     text = io.StringIO()
-    writer = csv.DictWriter(text, list({key: None for line in lines for key in line}))
+    columns = list({key: None for line in lines for key in line})
+    columns.sort(key=lambda key: (key in stamp, key.startswith("counts.")))
+    writer = csv.DictWriter(text, columns)
     writer.writeheader()
     writer.writerows(lines)
-    write_whole(path, text.getvalue().encode())
+    content = text.getvalue()
+    # Without the mark, a spreadsheet reads anything but ASCII in its own code page.
+    write_whole(path, content.encode("utf-8" if content.isascii() else "utf-8-sig"))
 
 
 def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,6 +67,8 @@ def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
             flat[f"{key[:-3]}_low"], flat[f"{key[:-3]}_high"] = value
         elif isinstance(value, Mapping):
             flat.update({f"{key}.{name}": item for name, item in value.items()})
+        elif key in _NAMES and re.fullmatch(r"[\d\s.,:/%eE+-]*\d[\s%]*", value):
+            flat[key] = f"'{value}"
         else:
             flat[key] = _inert(value) if isinstance(value, str) else value
     return flat

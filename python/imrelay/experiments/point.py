@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,9 +43,93 @@ class Goal(Settings):
     seed: int = param(1, Integer(0, 2**64 - 1), "Equal seeds give equal counts.")
 
 
+class Measurement(ABC):
+    """A point that is measured in seeded batches. It can be pickled, and so run elsewhere."""
+
+    snr_db: float
+    goal: Goal
+
+    @property
+    @abstractmethod
+    def metrics(self) -> dict[str, Metric]:
+        """The goal's metrics, then all others that come at little cost."""
+
+    @abstractmethod
+    def run_batches(self, first: int, count: int) -> tuple[dict[str, Floats], float]:
+        """Return each count's value in each of these batches, and the CPU seconds taken."""
+
+    @abstractmethod
+    def heading(self) -> Row:
+        """Return what a result says besides its counts: the SNR, Eb/N0 and rate."""
+
+    @abstractmethod
+    def _sizes(self) -> tuple[float, int]:
+        """Return the bits in a trial, and the trials in a full batch."""
+
+    @functools.cached_property
+    def batch_trials(self) -> int:
+        """A full batch, or less where few bits are asked for."""
+        trial_bits, full = self._sizes()
+        trials = math.ceil((self.goal.bits or self.goal.max_bits) / trial_bits)
+        share = trials / MIN_BATCHES
+        # Whichever way of rounding overshoots less.
+        size = math.ceil(share) if share > MIN_BATCHES else max(int(share), 1)
+        return min(full, size)
+
+    def resumes(self, tally: Tally) -> bool:
+        """Return whether a tally of this scheme, SNR and seed, for any goal, can be continued."""
+        has_metrics = all(tally.holds(metric) for metric in self.metrics.values())
+        return has_metrics and tally.batch_trials == self.batch_trials
+
+    def shortfall(self, sums: Tally | Extension) -> Floats:
+        """Return the batches that the goal seems to need over those run: at most 1 when done."""
+        with np.errstate(divide="ignore"):
+            bits = np.asarray(sums.sums.get("bits", 0.0))
+            needed = (self.goal.bits or self.goal.max_bits) / bits
+            if self.goal.bits is None:
+                needed = np.minimum(needed, (self._half_width(sums) / self.goal.precision) ** 2)
+            return np.maximum(needed, MIN_BATCHES / np.asarray(sums.batches))
+
+    def row(self, tally: Tally) -> Row:
+        """Return the result, as `sim --json` prints it."""
+        row = self.heading()
+        for name, metric in self.metrics.items():
+            sums = tally.moments(metric)
+            ends = interval(sums, metric.most, self.batch_trials)
+            row[name] = float(sums.x / sums.y) if sums.y else None
+            row[f"{name}_ci"] = [float(end) for end in ends] if sums.y else [0.0, metric.most]
+        counts = {name: _whole(value) for name, value in tally.sums.items() if "*" not in name}
+        return row | {
+            "bits": counts["bits"],
+            "counts": counts,
+            "batches": tally.batches,
+            "stopped_by": self._stopped_by(tally),
+            "seed": self.goal.seed,
+            "cpu_seconds": round(tally.cpu_seconds, 6),
+        }
+
+    def _half_width(self, sums: Tally | Extension) -> Floats:
+        """Return the widest relative half-width among the goal's metrics."""
+        widths = []
+        for name in self.goal.metric:
+            moments = sums.moments(self.metrics[name])
+            low, high = interval(moments, self.metrics[name].most, self.batch_trials)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                width = (high - low) / 2 / np.abs(moments.x / moments.y)
+            widths.append(np.where(np.isnan(width), np.inf, width))
+        return np.max(widths, axis=0)
+
+    def _stopped_by(self, tally: Tally) -> str:
+        if self.shortfall(tally) > 1:
+            return "unfinished"
+        if self.goal.bits is not None:
+            return "bits"
+        return "precision" if self._half_width(tally) <= self.goal.precision else "max_bits"
+
+
 @dataclass(frozen=True)
-class Point:
-    """A scheme at one SNR. It can be pickled, and so run on another machine."""
+class Point(Measurement):
+    """A scheme at one SNR, in its paper's model."""
 
     scheme: Scheme
     snr_db: float
@@ -61,85 +146,32 @@ class Point:
 
     @functools.cached_property
     def metrics(self) -> dict[str, Metric]:
-        """The goal's metrics, then all others that come at little cost."""
         offered = self.scheme.metrics()
         cheap = [name for name, metric in offered.items() if not metric.on_request]
         return {name: offered[name] for name in (*self.goal.metric, *cheap)}
 
-    @functools.cached_property
-    def batch_trials(self) -> int:
-        """The model's own size of batch, or less where few bits are asked for."""
-        model = self._model()
-        trials = math.ceil((self.goal.bits or self.goal.max_bits) / model.trial_bits)
-        share = trials / MIN_BATCHES
-        # Whichever way of rounding overshoots less.
-        size = math.ceil(share) if share > MIN_BATCHES else max(int(share), 1)
-        return min(model.batch_trials, size)
-
-    def resumes(self, tally: Tally) -> bool:
-        """Return whether a tally of this scheme, SNR and seed, for any goal, can be continued."""
-        has_metrics = all(tally.holds(metric) for metric in self.metrics.values())
-        return has_metrics and tally.batch_trials == self.batch_trials
-
     def run_batches(self, first: int, count: int) -> tuple[dict[str, Floats], float]:
-        """Return each count's value in each of these batches, and the CPU seconds taken."""
         model, start = self._model(), time.thread_time()
         counts = model.run_batches(self.snr_db, self.goal.seed, self.batch_trials, first, count)
         return counts, time.thread_time() - start
 
-    def shortfall(self, sums: Tally | Extension) -> Floats:
-        """Return the batches that the goal seems to need over those run: at most 1 when done."""
-        with np.errstate(divide="ignore"):
-            bits = np.asarray(sums.sums.get("bits", 0.0))
-            needed = (self.goal.bits or self.goal.max_bits) / bits
-            if self.goal.bits is None:
-                needed = np.minimum(needed, (self._half_width(sums) / self.goal.precision) ** 2)
-            return np.maximum(needed, MIN_BATCHES / np.asarray(sums.batches))
-
-    def row(self, tally: Tally) -> Row:
-        """Return the result, as `sim --json` prints it."""
-        row: Row = {
+    def heading(self) -> Row:
+        return {
             "snr_db": self.snr_db,
             "ebn0_db": self.scheme.ebn0_db(self.snr_db),
             "bits_per_subcarrier": self.scheme.bits_per_subcarrier(),
             **self.scheme.choices(),
         }
-        for name, metric in self.metrics.items():
-            sums = tally.moments(metric)
-            ends = interval(sums, metric.most, self.batch_trials)
-            row[name] = float(sums.x / sums.y) if sums.y else None
-            row[f"{name}_ci"] = [float(end) for end in ends] if sums.y else [0.0, metric.most]
-        counts = {name: _whole(value) for name, value in tally.sums.items() if "*" not in name}
-        return row | {
-            "bits": counts["bits"],
-            "counts": counts,
-            "batches": tally.batches,
-            "stopped_by": self._stopped_by(tally),
-            "seed": self.goal.seed,
-            "cpu_seconds": round(tally.cpu_seconds, 6),
-        }
+
+    def _sizes(self) -> tuple[float, int]:
+        model = self._model()
+        return model.trial_bits, model.batch_trials
 
     def _model(self) -> Any:
         return _shared_model(self.scheme, frozenset(self.metrics))
 
-    def _half_width(self, sums: Tally | Extension) -> Floats:
-        """Return the widest relative half-width among the goal's metrics."""
-        widths = []
-        for name in self.goal.metric:
-            moments = sums.moments(self.metrics[name])
-            low, high = interval(moments, self.metrics[name].most, self.batch_trials)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                width = (high - low) / 2 / np.abs(moments.x / moments.y)
-            widths.append(np.where(np.isnan(width), np.inf, width))
-        return np.max(widths, axis=0)
 
-    def _stopped_by(self, tally: Tally) -> str:
-        if self.goal.bits is not None:
-            return "bits"
-        return "precision" if self._half_width(tally) <= self.goal.precision else "max_bits"
-
-
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=64)
 def _shared_model(scheme: Scheme, metrics: frozenset[str]) -> Any:
     """Build a model once in each process, for all its threads and points."""
     return scheme.model(metrics)

@@ -9,14 +9,13 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
 from .intervals import Floats
-from .point import Point
+from .point import Measurement
 from .tally import Extension, Tally
 
 MAX_JOBS = 1024
@@ -24,65 +23,102 @@ _MAX_TASK_BATCHES = 4096
 _TASK_SECONDS = 0.05  # long beside the cost of handing out a task, and short for Ctrl-C
 
 
-@dataclass(frozen=True)
-class Workers:
-    """Any executor, such as a Dask client's, with the number of tasks that it runs at once."""
+Batches = tuple[dict[str, Floats], float]
 
-    executor: Executor
-    jobs: int
-    task_seconds: float = _TASK_SECONDS
+
+class Workers:
+    """An executor, with the number of tasks that it runs at once."""
+
+    def __init__(self, executor: Executor, jobs: int, task_seconds: float = _TASK_SECONDS) -> None:
+        self._executor, self.jobs, self.task_seconds = executor, jobs, task_seconds
+
+    def submit(self, point: Measurement, first: int, count: int) -> Future[Batches]:
+        return self._executor.submit(point.run_batches, first, count)
+
+    def wait(self, tasks: Collection[Future[Batches]]) -> None:
+        """Return once one of the tasks has ended."""
+        wait(tasks, return_when=FIRST_COMPLETED)
+
+    def result(self, task: Future[Batches]) -> Batches:
+        return task.result()
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextlib.contextmanager
 def threads(jobs: int | None = None) -> Iterator[Workers]:
     """Provide `jobs` threads; by default one for each core that this process may use."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    jobs = jobs or cores
+    jobs = jobs or usable_cores()
     executor = ThreadPoolExecutor(jobs, thread_name_prefix="imrelay-sim")
     try:
-        yield Workers(executor, jobs, _TASK_SECONDS * min(cores / jobs, 1))
+        yield Workers(executor, jobs, _TASK_SECONDS * min(usable_cores() / jobs, 1))
     finally:
         executor.shutdown(cancel_futures=True)
 
 
-def run_point(point: Point, workers: Workers, tally: Tally | None = None) -> Iterator[Tally]:
-    """Yield the tally as it grows; the last one meets the goal.
+class Run:
+    """A point on its way to its goal. Until `done`, wait for `next_task()` and call `absorb()`.
 
-    Any of them can be given back as `tally`, also with a stricter goal. The run starts afresh if
-    that goal changes the size of a batch or adds a metric.
+    Any `tally` that a run has had can start another, also with a stricter goal. That starts afresh
+    if its goal changes the size of a batch or adds a metric.
     """
-    if tally is None or not point.resumes(tally):
-        tally = Tally(point.batch_trials)
-    shortfall = float(point.shortfall(tally))
-    pending: deque[Future[tuple[dict[str, Floats], float]]] = deque()
-    submitted = tally.batches
-    if shortfall <= 1:
-        yield tally
-    try:
-        while shortfall > 1:
-            start = time.thread_time()
-            horizon = _horizon(tally, shortfall, workers)
-            while submitted < horizon and len(pending) < 2 * workers.jobs:
-                count = min(_task_batches(tally, horizon, workers), horizon - submitted)
-                pending.append(workers.executor.submit(point.run_batches, submitted, count))
-                submitted += count
 
-            counts, seconds = pending.popleft().result()
-            extension = Extension(tally, counts, point.metrics.values())
-            shortfalls = point.shortfall(extension)
-            last = int(np.argmax(shortfalls <= 1)) if (shortfalls <= 1).any() else -1
-            shortfall = float(shortfalls[last])
-            if shortfall <= 1:  # work that came too late was still paid for
-                begun = [task for task in pending if not task.cancel()]
-                seconds += sum(task.result()[1] for task in begun)
-            seconds += time.thread_time() - start
-            tally = extension.tally(last, tally.cpu_seconds + seconds)
-            yield tally
+    def __init__(self, point: Measurement, workers: Workers, tally: Tally | None = None) -> None:
+        self.point, self._workers = point, workers
+        self.tally = tally if tally and point.resumes(tally) else Tally(point.batch_trials)
+        self.shortfall = float(point.shortfall(self.tally))
+        self._pending: deque[Future[Batches]] = deque()
+        self._submitted = self.tally.batches
+
+    @property
+    def done(self) -> bool:
+        return self.shortfall <= 1
+
+    def next_task(self, at_once: int) -> Future[Batches]:
+        """Keep up to `at_once` tasks under way, and return the one to absorb next."""
+        horizon = _horizon(self.tally, self.shortfall, self._workers)
+        while self._submitted < horizon and len(self._pending) < at_once:
+            count = _task_batches(self.tally, horizon, self._workers)
+            count = min(count, horizon - self._submitted)
+            self._pending.append(self._workers.submit(self.point, self._submitted, count))
+            self._submitted += count
+        return self._pending[0]
+
+    def absorb(self) -> None:
+        counts, seconds = self._workers.result(self._pending.popleft())
+        start = time.thread_time()
+        extension = Extension(self.tally, counts, self.point.metrics.values())
+        shortfalls = self.point.shortfall(extension)
+        last = int(np.argmax(shortfalls <= 1)) if (shortfalls <= 1).any() else -1
+        self.shortfall = float(shortfalls[last])
+        if self.done:  # work that came too late was still paid for
+            seconds += sum(self._workers.result(task)[1] for task in self.cancel())
+        seconds += time.thread_time() - start
+        self.tally = extension.tally(last, self.tally.cpu_seconds + seconds)
+
+    def cancel(self) -> list[Future[Batches]]:
+        """Withdraw the tasks under way, and return those that had begun."""
+        begun = [task for task in self._pending if not task.cancel()]
+        self._pending.clear()
+        return begun
+
+
+def run_point(point: Measurement, workers: Workers, tally: Tally | None = None) -> Iterator[Tally]:
+    """Yield the tally as it grows; the last one meets the goal."""
+    run = Run(point, workers, tally)
+    if run.done:
+        yield run.tally
+    try:
+        while not run.done:
+            workers.wait([run.next_task(2 * workers.jobs)])
+            run.absorb()
+            yield run.tally
     finally:
-        for task in pending:
-            task.cancel()
+        run.cancel()
 
 
 def _horizon(tally: Tally, shortfall: float, workers: Workers) -> int:

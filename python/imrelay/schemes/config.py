@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +35,27 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ValueError(f"{path}: nested too deeply") from None
 
 
+def by_name(table: Mapping[str, Any], where: object) -> dict[str, Any]:
+    """Return a table keyed by field name, whatever the case and dashes of its keys."""
+    values: dict[str, Any] = {}
+    for key, value in table.items():
+        name = normal_name(key)
+        if name not in values:
+            values[name] = value
+        elif _is_tables(value) and _is_tables(values[name]):  # [[curve]] beside [[Curve]]
+            values[name] = values[name] + value
+        else:
+            raise ValueError(f"{where}: {key} is given twice")
+    return values
+
+
+def _is_tables(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, dict) for item in value)
+
+
 def read_config(path: Path) -> tuple[str | None, dict[str, object]]:
     """Return the scheme that a --config file names, and its other values by field name."""
-    values: dict[str, object] = {}
-    for key, value in read_toml(path).items():
-        if normal_name(key) in values:
-            raise ValueError(f"{path}: {key} is given twice")
-        values[normal_name(key)] = value
+    values = by_name(read_toml(path), path)
     version = values.pop("version", CONFIG_VERSION)
     if version != CONFIG_VERSION:
         raise ValueError(f"{path}: version = {version!r}: this release reads {CONFIG_VERSION}")
@@ -64,6 +79,8 @@ def _explain(text: str, complaint: str) -> str:
     line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()[:200]
     if comma := re.fullmatch(r"([^=]+=\s*[+-]?\d+),(\d+)\s*(#.*)?", line):
         fix = f"; write {comma[1]}.{comma[2]} for a decimal, or put a list in quotes"
+    elif comma := re.search(r"=\s*\[.*?(?<![\d.])(\d+),(0\d+)", line):
+        fix = f"; write {comma[1]}.{comma[2]} for a decimal"
     elif bare := re.fullmatch(r"([^=]+=\s*)[“”]?([^\"'\[#“”]+?)[“”]?\s*(#.*)?", line):
         fix = f'; text needs plain quotes: {bare[1]}"{bare[2]}"'
     else:

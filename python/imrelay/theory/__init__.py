@@ -1,7 +1,7 @@
 """Closed forms. `evaluate` gives those of any scheme; each module holds one family's formulas."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,16 +36,17 @@ def evaluate(scheme: str | Scheme, snr: object = DEFAULT_SNR, **flags: Any) -> l
     evaluation = Evaluation.take(flags)
     scheme = modelled_scheme(scheme, flags)
     forms = chosen_forms(scheme, evaluation.metric)
-    return [
-        {
-            "snr_db": snr_db,
-            "ebn0_db": scheme.ebn0_db(snr_db),
-            "bits_per_subcarrier": scheme.bits_per_subcarrier(),
-            **scheme.choices(),
-        }
-        | {name: _plain(form.at(10 ** (snr_db / 10))) for name, form in forms.items()}
-        for snr_db in evaluation.snr
-    ]
+    return [row_at(scheme, forms, snr_db) for snr_db in evaluation.snr]
+
+
+def row_at(scheme: Scheme, forms: Mapping[str, ClosedForm], snr_db: float) -> dict[str, Any]:
+    return {
+        "snr_db": snr_db,
+        "ebn0_db": scheme.ebn0_db(snr_db),
+        "bits_per_subcarrier": scheme.bits_per_subcarrier(),
+        **scheme.choices(),
+        **{name: _plain(form.at(10 ** (snr_db / 10))) for name, form in forms.items()},
+    }
 
 
 def applicable_forms(scheme: Scheme) -> dict[str, ClosedForm]:

@@ -1,0 +1,143 @@
+"""`imrelay sweep`, and what `reproduce` shares with it."""
+
+import contextlib
+import json
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from ..experiments.cluster import Computer
+from ..experiments.curve import Place
+from ..experiments.experiment import QUICK_SHARE, SHIPPED, read_experiment
+from ..experiments.plot import FORMATS
+from ..experiments.point import Goal, Row
+from ..experiments.sweep import Sweep
+from ..schemes.kinds import Choice, File, Several, Switch, suggestion
+from ..schemes.parameters import Parameter, Settings, param
+from .progress import progress
+from .scheme_command import Values
+
+_OVERRIDES = [each for each in Goal.parameters() if each.name in ("precision", "max_bits", "seed")]
+
+
+class Folder(File):
+    metavar = "DIR"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Destination(Settings):
+    out: Path = param(
+        Path(), Folder(), "The folder for the results; a run goes on from those in it."
+    )
+    format: tuple[str, ...] = param(
+        ("png",), Several(Choice(*(each[1:] for each in FORMATS)), 3), "Of the plots."
+    )
+    quick: bool = param(False, Switch(), f"A rough look, with 1/{QUICK_SHARE} of the bits.")
+    json: bool = param(False, Switch(), "Print JSON lines instead of text.")
+
+    def check(self) -> None:
+        is_file = self.out.exists() or self.out.suffix.lower() in (*FORMATS, ".csv")
+        self.require(self.out.is_dir() or not is_file, "out", "must be a folder, not a file")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The flags of `sweep` and `reproduce`."""
+
+    destination: Destination
+    computer: Computer
+    overrides: Values
+
+    @classmethod
+    def of(cls, flags: Values) -> "Request":
+        values = {name: value for name, value in flags.items() if value not in (None, False)}
+        overrides = {p.name: p.parse(values[p.name]) for p in _OVERRIDES if p.name in values}
+        return cls(Destination.take(values), Computer.take(values), overrides)
+
+    def sweep(self, path: Path) -> Sweep:
+        experiment = read_experiment(path, self.overrides, self.destination.quick)
+        try:
+            return Sweep(experiment, self.destination.out, self.destination.format)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+
+def options() -> list[click.Parameter]:
+    def option(each: Parameter, help: str) -> click.Option:
+        is_flag = isinstance(each.kind, Switch)
+        metavar = None if is_flag else each.kind.metavar
+        return click.Option([f"--{each.key}"], is_flag=is_flag, metavar=metavar, help=help)
+
+    own = [option(each, each.help) for each in Destination.parameters() + Computer.parameters()]
+    return [*own, *(option(each, f"In place of the file's {each.key}.") for each in _OVERRIDES)]
+
+
+@contextlib.contextmanager
+def resumable() -> Iterator[None]:
+    """Let a batch system's SIGTERM save as Ctrl-C does, and say how to go on."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        click.echo("\nimrelay: stopped; the same command goes on from here", err=True)
+        raise
+
+
+def _find(name: str) -> Path:
+    shipped = {path.stem: path for path in SHIPPED.glob("*.toml")}
+    if Path(name).is_file() or Path(name).name != name or name.lower().endswith(".toml"):
+        return Path(name)
+    if name.lower() not in shipped:
+        raise ValueError(f"{name}: no such file or shipped experiment{suggestion(name, shipped)}")
+    return shipped[name.lower()]
+
+
+def _run(experiment: str, **flags: object) -> None:
+    request = Request.of(flags)
+    job = request.sweep(_find(experiment))
+    with resumable(), request.computer.workers() as workers, progress(job.experiment.name) as show:
+        job.run(workers, show)
+    rows = [row for _, results in job.results() for _, row in results]
+    files = [str(path) for path in (job.csv, *job.plots)]
+    if request.destination.json:
+        for row in (*rows, {"points": len(rows), "files": files}):
+            click.echo(json.dumps(row))
+    else:
+        _summarise(job, files)
+    if capped := sum(row["stopped_by"] == "max_bits" for row in rows):
+        click.echo(
+            f"imrelay: at {capped} of {len(rows)} points, max-bits came before the precision; "
+            "the intervals hold, but are wider",
+            err=True,
+        )
+
+
+def _summarise(job: Sweep, files: Sequence[str]) -> None:
+    for curve, results in job.results():
+        name = f"{curve.panel}: {curve.name}" if curve.panel else curve.name
+        ends = dict.fromkeys(_point(*each) for each in (results[0], results[-1]))
+        click.echo(f"{name} ({curve.source}): {curve.metric} {', '.join(ends)}")
+    click.echo(f"wrote {', '.join(files)}")
+
+
+def _point(place: Place, row: Row) -> str:
+    value, high = row["value"], row["value_ci"][1]
+    text = (
+        "none" if value is None else f"below {high:.2g}" if high and not value else f"{value:.3g}"
+    )
+    return f"{text} at {place.x if isinstance(place.x, str) else f'{place.x:.4g}'}"
+
+
+sweep = click.Command(
+    "sweep",
+    params=[click.Argument(["experiment"]), *options()],
+    callback=_run,
+    help="Run the curves of EXPERIMENT, a TOML file or the name of one that is shipped, such as "
+    "equal-rate. NAME.csv and NAME.png go to --out (the current folder). Results are saved as they "
+    "come: the same command goes on after a kill, and a finer --precision adds to them.",
+)

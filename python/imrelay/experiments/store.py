@@ -1,0 +1,47 @@
+"""The tallies of an experiment, kept in a file so that a run can go on where another stopped."""
+
+import dataclasses
+import hashlib
+import json
+import math
+from pathlib import Path
+
+from .. import __version__
+from .files import write_whole
+from .point import Measurement
+from .tally import Tally
+
+STORE_FORMAT = 1
+
+
+def tally_key(identity: str, point: Measurement) -> str:
+    """Return a name for all that decides a point's batches. How many it needs is left out."""
+    goal = point.goal
+    facts = (__version__, identity, point.snr_db, goal.seed, goal.metric, point.batch_trials)
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
+
+
+def load_tallies(path: Path) -> dict[str, Tally]:
+    if not path.exists():
+        return {}
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] == STORE_FORMAT:
+            return {key: _checked(Tally(**each)) for key, each in stored["tallies"].items()}
+        cause = f"has format {stored['format']!r}, and this release reads {STORE_FORMAT}"
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        cause = "is damaged"
+    raise ValueError(f"{path}: {cause}; delete it to start afresh, or choose another --out")
+
+
+def save_tallies(path: Path, tallies: dict[str, Tally]) -> None:
+    plain = {key: dataclasses.asdict(tally) for key, tally in tallies.items()}
+    write_whole(path, json.dumps({"format": STORE_FORMAT, "tallies": plain}).encode())
+
+
+def _checked(tally: Tally) -> Tally:
+    sums = {key: float(value) for key, value in tally.sums.items()}
+    counts = (tally.batch_trials, tally.batches, sums["bits"])
+    if min(counts) < 1 or not all(map(math.isfinite, sums.values())):
+        raise ValueError
+    return Tally(int(tally.batch_trials), int(tally.batches), sums, float(tally.cpu_seconds))
