@@ -24,8 +24,8 @@ parameters:
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'none' }"
 -   id: "coop_bicm_carriers"
     label: "Carriers"
-    dtype: "int"
-    default: "48"
+    dtype: "string"
+    default: "band"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'none' }"
 -   id: "coop_bicm_stride"
     label: "Stride"
@@ -423,7 +423,9 @@ templates:
         % if coop_bicm_code not in ('', repr('')):
             code=${coop_bicm_code},
         % endif
+        % if coop_bicm_carriers not in ('', repr('')):
             carriers=${coop_bicm_carriers},
+        % endif
             stride=${coop_bicm_stride},
         % if coop_bicm_relays not in ('', repr('')):
             relays=${coop_bicm_relays},
@@ -565,7 +567,7 @@ documentation: |-
     coop-bicm: Cooperative BICM-OFDM: groups of relays share the subcarriers of a slot.
       Constellation: Constellation.
       Code: Convolutional code, by its octal generators.
-      Carriers: Data subcarriers; on the waveform, 3/4 of the FFT at most.
+      Carriers: Data subcarriers; band is the waveform's 3/4 of the FFT.
       Stride: Subcarriers from one coded bit to the next.
       Relays: Taps of the first and second hop of relays 1, 2, ...
       Hop gain db: Gain of each relay's two hops (0:0).

@@ -230,6 +230,11 @@ def test_only_what_shapes_the_signal_is_hashed():
     assert len({hashed(**flags) for flags in [{}, *others]}) == 5
 
 
+def test_the_data_fill_the_band():
+    schemes = [imrelay.Profile("coop-bicm", fft_size=size).scheme for size in (64, 256)]
+    assert [(scheme.carriers, scheme.stride) for scheme in schemes] == [(48, 7), (192, 7)]
+
+
 @pytest.mark.parametrize(
     ("flags", "reason"),
     [

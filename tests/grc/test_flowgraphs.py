@@ -61,6 +61,11 @@ def test_data_arrives(programs, home, name, flags):
         assert counters["bit_errors"] <= 0.01 * counters["bits"]
 
 
+def test_cooperative_survives_either_slot_being_switched_off(programs, home):
+    lines = python(home, ROOT / "tests/support/switch_relays.py", programs / "cooperative.py")
+    assert list(map(json.loads, lines[:3])) == [[0, 1, 1, 1], [0, 0, 0, 1], [0, 1, 1, 0]]
+
+
 def test_the_link_ends_and_reports(home):
     said = imrelay("grc", "link", "--run", "--packets", 30, env=home).stdout
     assert sorted(said.splitlines()) == [

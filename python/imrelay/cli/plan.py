@@ -50,9 +50,7 @@ def _sections(scheme: type[Scheme] | None) -> list[Section]:
 
 def _network(values: Values, planning: Planning) -> CoopBicm:
     """Return the scheme with the waveform's defaults. Given groups are judged, not searched."""
-    fft_size = next(each for each in CoopBicm.parameters() if each.name == "fft_size")
-    band = max(fft_size.parse(values.get("fft_size", fft_size.default)) * 3 // 4, 1)
-    defaults = {**CoopBicm.air_defaults, "carriers": band}
+    defaults = dict(CoopBicm.air_defaults)
     if not values.keys() & {"groups", "chunk_map"}:
         defaults["select"] = "grouping"
     scheme = CoopBicm.from_values(defaults | values)

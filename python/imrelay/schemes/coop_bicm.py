@@ -14,7 +14,7 @@ from .constellations import CONSTELLATION, order
 from .error_events import free_distance, minimum_events
 from .kinds import Choice, Integer, Maybe, OrNone, ParameterError, Real
 from .metrics import BER, BLER, ClosedForm, Metric
-from .parameters import ON_AIR, Scope, param
+from .parameters import Scope, param
 from .relay_groups import (
     CHUNK_MAPS,
     GROUPS,
@@ -30,6 +30,7 @@ from .snr import DECIBELS
 
 GAIN = Real(-300, 100)
 _SIZE = Integer(1, MAX_MODEL_FFT_SIZE)
+_CARRIERS = OrNone(_SIZE, "band")
 
 
 class _Unhashed:
@@ -50,14 +51,14 @@ class CoopBicm(Scheme):
     """Cooperative BICM-OFDM: groups of relays share the subcarriers of a slot."""
 
     name = "coop-bicm"
-    air_defaults: ClassVar[Mapping[str, object]] = {"carriers": 48, "stride": 7}
+    air_defaults: ClassVar[Mapping[str, object]] = {"carriers": "band", "stride": 7}
 
     mod: str = param("16qam", CONSTELLATION, "Constellation.")
     code: Code = param(
         GENERATORS.parse("7,5"), GENERATORS, "Convolutional code, by its octal generators."
     )
     fft_size: int = param(64, _SIZE, "Size of the FFT.", Scope.MODEL)
-    carriers: int = param(60, _SIZE, "Data subcarriers; on the waveform, 3/4 of the FFT at most.")
+    carriers: int = param(60, _CARRIERS, "Data subcarriers; band is the waveform's 3/4 of the FFT.")
     stride: int = param(1, _SIZE, "Subcarriers from one coded bit to the next.")
     relays: tuple[tuple[int, int], ...] | None = param(
         ((2, 2), (2, 2)),
@@ -108,15 +109,13 @@ class CoopBicm(Scheme):
 
     @classmethod
     def on_air(cls, values: Mapping[str, object], fft_size: int) -> Self:
-        """Fill the band, and settle the groups and chunks: only those shape the signal."""
-        band = fft_size * 3 // 4
-        given = {**cls.air_defaults, "carriers": band, **values}
-        scheme = cls.from_values({**given, "fft_size": fft_size}, ON_AIR | {Scope.MODEL})
+        """Settle the groups and chunks, since only those shape the signal."""
+        scheme = cls.from_values({**cls.air_defaults, **values, "fft_size": fft_size})
         fitting = 1 << math.ceil(math.log2(scheme.carriers * 4 / 3))
         scheme.require(
-            scheme.carriers <= band,
+            scheme.carriers <= scheme.band,
             "carriers",
-            f"the waveform has {band} data subcarriers at fft-size {fft_size}"
+            f"the waveform has {scheme.band} data subcarriers at fft-size {fft_size}"
             + (f"; use --fft-size {fitting}" if fitting <= 2048 else ""),
         )
         groups, chunks = scheme.chosen_groups, scheme.chunk_maps
@@ -129,6 +128,7 @@ class CoopBicm(Scheme):
         )
 
     def check(self) -> None:
+        object.__setattr__(self, "carriers", self.carriers or self.band)
         self._check_frame()
         self._check_links()
         self._check_groups()
@@ -209,6 +209,11 @@ class CoopBicm(Scheme):
             if strangers := set(chunks) - set(group):
                 rule = f"relay {min(strangers)} is not in slot {slot} of --groups"
                 raise ParameterError("chunk-map", CHUNK_MAPS.format(chunk_maps), rule)
+
+    @property
+    def band(self) -> int:
+        """The data subcarriers that the waveform has at this FFT size."""
+        return max(self.fft_size * 3 // 4, 1)
 
     @property
     def coded_bits(self) -> int:
