@@ -14,13 +14,14 @@ from gnuradio.imrelay.schemes.frame import Frame
 from gnuradio.imrelay.schemes.parameters import HASHED
 
 TARGET = Path(__file__).parents[1] / "grc/imrelay_profile.block.yml"
-# Capitalising the key does for the others.
+# A label is the parameter's key, with these words or whole keys replaced.
+WORDS = {"af": "AF", "db": "(dB)", "deg": "(degrees)", "fft": "FFT", "snr": "SNR"}
 LABELS = {
-    "af-gain": "AF gain",
-    "fft-size": "FFT size",
     "input-level-db": "Input level (dBFS)",
     "mod": "Constellation",
     "mod-q": "Constellation of Q",
+    "secondary-mod": "Secondary's constellation",
+    "sig-mod": "Order's constellation",
 }
 
 HEAD = """\
@@ -146,7 +147,10 @@ def _documentation() -> str:
 
 def _label(field: Field) -> str:
     key = field.parameter.key
-    return LABELS.get(key, key if len(key) == 1 else key.replace("-", " ").capitalize())
+    if len(key) == 1 or key in LABELS:
+        return LABELS.get(key, key)
+    words = " ".join(WORDS.get(word, word) for word in key.split("-"))
+    return words[0].upper() + words[1:]
 
 
 def _is_of_frame(field: Field) -> bool:

@@ -6,30 +6,26 @@ import random
 import runpy
 import subprocess
 import sys
-import time
 
 import pytest
 from gnuradio import imrelay
 
-from support.command import IMRELAY, ROOT
+from support.air import Lab, until
+from support.command import ROOT
 
 RATE = 200e3
-TIMING = {"turnaround": 20000, "frames_per_slot": 4}
+TIMING = {"turnaround": 40000, "frames_per_slot": 4}
 COPIES = 1000  # more than are ever needed: a busy host makes bursts late
 
 
 @contextlib.contextmanager
-def air(folder, topology):
+def air(topology):
     links = [f"{hop.sender} {'<>' if hop.two_way else '>'} {hop.listener}" for hop in topology.hops]
-    endpoint = f"ipc://{folder}/air"
-    write_toml(folder / "air.toml", links=links, sample_rate=RATE, endpoint=endpoint, snr=35)
-    with subprocess.Popen([*IMRELAY, "air", folder / "air.toml"], stdout=subprocess.PIPE) as server:
-        try:
-            server.stdout.readline()  # it is ready
-            yield {"air": endpoint, "freq": 915e6, "samp_rate": RATE}
-        finally:
-            server.terminate()
-            server.communicate()
+    with Lab() as lab:
+        settings = {"links": links, "sample_rate": RATE, "snr": 35, "patience": 60}
+        scenario = write_toml(lab.folder / "air.toml", endpoint=lab.endpoint, **settings)
+        lab.start("air", scenario).line(lambda line: line.get("event") == "ready")
+        yield {"air": lab.endpoint, "freq": 915e6, "samp_rate": RATE}
 
 
 def write_toml(path, **values):
@@ -73,8 +69,9 @@ def parameters_of(name, role, topology, folder):
         ),
         ("jm-snm", {"relay": "variable", "n": 8, "strongest": 4}, 1000),
         ("scm-im", {}, 1000),
+        ("coop-bicm", {}, 1000),
     ],
-    ids=["ofdm-im", "largest frame", "jm-snm", "scm-im"],
+    ids=["ofdm-im", "largest frame", "jm-snm", "scm-im", "coop-bicm"],
 )
 def test_a_file_arrives_whole(programs, tmp_path, scheme, flags, size):
     config = write_toml(tmp_path / "link.toml", scheme=scheme, **(TIMING | flags))
@@ -84,7 +81,7 @@ def test_a_file_arrives_whole(programs, tmp_path, scheme, flags, size):
     for flow, content in files.items():
         (tmp_path / f"{flow}.sent").write_bytes(content)
 
-    with air(tmp_path, topology) as radio, contextlib.ExitStack() as nodes:
+    with air(topology) as radio, contextlib.ExitStack() as nodes:
         tops = {}
         for name, role in reversed(topology.roles.items()):
             own = parameters_of(name, role, topology, tmp_path)
@@ -94,20 +91,13 @@ def test_a_file_arrives_whole(programs, tmp_path, scheme, flags, size):
         receivers = [
             getattr(tops[name], topology.roles[name].kind) for _, name in topology.flows.values()
         ]
-        wait_until(lambda: all(each.counters()["packets_ok"] == packets for each in receivers))
+        until(lambda: all(each.counters()["packets_ok"] == packets for each in receivers))
     assert {flow: (tmp_path / f"{flow}.got").read_bytes() for flow in files} == files
-
-
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def test_the_scope_shows_test_packets(programs, home, tmp_path):
     config = write_toml(tmp_path / "link.toml", scheme="ofdm-im", **TIMING)
-    with air(tmp_path, imrelay.Profile().network.topology(1, frozenset())) as radio:
+    with air(imrelay.Profile().network.topology(1, frozenset())) as radio:
         given = radio | {"config": config}
         with running(programs, "source_usrp", packets=10**6, **given):
             script = ROOT / "tests/support/run_flowgraph.py"
