@@ -38,7 +38,7 @@ parameters:
     default: "2:2,2:2"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_relays) == '2:2,2:2' else 'none' }"
 -   id: "coop_bicm_hop_gain_db"
-    label: "Hop gain db"
+    label: "Hop gain (dB)"
     dtype: "string"
     default: ""
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_hop_gain_db) == '' else 'none' }"
@@ -48,12 +48,12 @@ parameters:
     default: "0"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_direct_taps) == '0' else 'none' }"
 -   id: "coop_bicm_direct_gain_db"
-    label: "Direct gain db"
+    label: "Direct gain (dB)"
     dtype: "real"
     default: "0.0"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_direct_gain_db) == '0.0' else 'none' }"
 -   id: "coop_bicm_tap_decay_db"
-    label: "Tap decay db"
+    label: "Tap decay (dB)"
     dtype: "real"
     default: "0.0"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_tap_decay_db) == '0.0' else 'none' }"
@@ -96,7 +96,7 @@ parameters:
     default: "all"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_max_relays) == 'all' else 'none' }"
 -   id: "coop_bicm_design_snr"
-    label: "Design snr"
+    label: "Design SNR"
     dtype: "real"
     default: "20.0"
     hide: "${ 'all' if config or scheme not in ['coop-bicm'] else 'part' if str(coop_bicm_design_snr) == '20.0' else 'none' }"
@@ -305,7 +305,7 @@ parameters:
     default: "mean-power"
     hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_af_gain) == 'mean-power' else 'none' }"
 -   id: "scm_im_sig_mod"
-    label: "Sig mod"
+    label: "Order's constellation"
     dtype: "enum"
     options: ["", "bpsk", "qpsk", "8psk", "16psk", "32psk", "64psk", "16qam", "64qam", "256qam"]
     default: ""
@@ -317,7 +317,7 @@ parameters:
     default: "rotate"
     hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_modes) == 'rotate' else 'none' }"
 -   id: "scm_im_step_deg"
-    label: "Step deg"
+    label: "Step (degrees)"
     dtype: "raw"
     default: ""
     hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_step_deg) == 'None' else 'none' }"
@@ -570,10 +570,10 @@ documentation: |-
       Carriers: Data subcarriers; band is the waveform's 3/4 of the FFT.
       Stride: Subcarriers from one coded bit to the next.
       Relays: Taps of the first and second hop of relays 1, 2, ...
-      Hop gain db: Gain of each relay's two hops (0:0).
+      Hop gain (dB): Gain of each relay's two hops (0:0).
       Direct taps: Taps of the direct link; 0 for none.
-      Direct gain db: Gain of the direct link.
-      Tap decay db: Drop in power from tap to tap, on all links.
+      Direct gain (dB): Gain of the direct link.
+      Tap decay (dB): Drop in power from tap to tap, on all links.
       Groups: Who sends together: + joins a slot, / starts the next (all in one).
       Allocation: Whether a group's relays take subcarriers in turn, or by their numbers of taps.
       Chunk map: The relay of each position, repeated; overrides --allocation.
@@ -581,7 +581,7 @@ documentation: |-
       Select: Choose the groups: the best split, subset or relay, or the relay of highest mean SNR.
       Slots: Slots of --select grouping.
       Max relays: Most relays of --select subset.
-      Design snr: The SNR in dB that --select plans for.
+      Design SNR: The SNR in dB that --select plans for.
       Cost: The form of the cost of --select.
 
     custom: Your own codebook, given as an array, with ML detection and soft bits.
@@ -633,9 +633,9 @@ documentation: |-
       Signalling: The order is told by the modes, by added symbols or past the air; none does not reorder.
       Detector: The best order by distance, or by distance over noise; or slot by slot, by SNR or gain.
       AF gain: The relay's fixed gain.
-      Sig mod: Constellation of explicit signalling (the smallest of --mod).
+      Order's constellation: Constellation of explicit signalling (the smallest of --mod).
       Modes: Whether the relay turns each chunk, or shifts a QAM.
-      Step deg: Degrees from one mode to the next (the best for --mod).
+      Step (degrees): Degrees from one mode to the next (the best for --mod).
       Chunk pilots: Pilots that travel with each chunk; in sim, 0 is a known channel.
       Code: Convolutional code, by its octal generators.
 
