@@ -25,6 +25,7 @@ LINKS = {
     "ofdm-im": ("relay", ["--relay", "variable"], [["relay"]]),
     "jm-snm": ("direct", ["--rx-channels", "0,1"], []),
     "scm-im": ("relay", [], [["relay"]]),
+    "coop-bicm": ("coop-bicm", [], [["relay", "--id", 1], ["relay", "--id", 2]]),
 }
 
 

@@ -1,6 +1,7 @@
 """`imrelay doctor`."""
 
 import json
+import os
 import platform
 import sys
 from collections.abc import Iterator
@@ -80,6 +81,7 @@ def _virtual_radio() -> str:
 
 
 def _turnaround(place: str, radio: Radio, seconds: float) -> Finding:
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "crit")  # late bursts are the aim here
     from ..radio.latency import smallest_turnaround
 
     found = smallest_turnaround(place, radio, "relay", seconds)

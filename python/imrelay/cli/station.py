@@ -56,7 +56,7 @@ class Station(Settings):
     def name_on_air(self, kind: str) -> str:
         """Return what a scenario calls this node, unless a place says otherwise."""
         serves_secondary = kind == "destination" and self.receive == "secondary"
-        return "secondary-" * serves_secondary + kind + (str(self.id) if self.id > 1 else "")
+        return "secondary_" * serves_secondary + kind + (str(self.id) if self.id > 1 else "")
 
 
 class Places(contextlib.ExitStack):

@@ -42,6 +42,7 @@ class NodeSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class LinkSettings(Settings):
     gain_db: float = param(0.0, Real(-300, 300), "On top of the channel's mean gain of 1.")
+    tap_decay_db: float = param(0.0, Real(0, 100), "From one multipath tap to the next.")
     hold_start: int = param(0, SAMPLES, "The sample at which its fading is first redrawn.")
 
 
@@ -55,7 +56,7 @@ class Scenario:
     def __init__(self, document: Mapping[str, object]) -> None:
         values = _by_name(document)
         version = values.pop("version", SCENARIO_VERSION)
-        if version != SCENARIO_VERSION:
+        if str(version) != str(SCENARIO_VERSION):
             raise ParameterError("version", version, f"this release reads {SCENARIO_VERSION}")
         listed, nodes, links = (values.pop(key, {}) for key in ("links", "node", "link"))
         self.settings = AirSettings.take(values)

@@ -57,7 +57,7 @@ def read_config(path: Path) -> tuple[str | None, dict[str, object]]:
     """Return the scheme that a --config file names, and its other values by field name."""
     values = by_name(read_toml(path), path)
     version = values.pop("version", CONFIG_VERSION)
-    if version != CONFIG_VERSION:
+    if str(version) != str(CONFIG_VERSION):
         raise ValueError(f"{path}: version = {version!r}: this release reads {CONFIG_VERSION}")
     scheme = values.pop("scheme", None)
     return None if scheme is None else str(scheme), values
