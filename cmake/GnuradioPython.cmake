@@ -1,20 +1,42 @@
-# Sets PYTHON_EXECUTABLE to an interpreter that imports GNU Radio.
+# Finds GNU Radio, and sets PYTHON_EXECUTABLE to an interpreter that imports it.
 # The first python3 on PATH often does not (pyenv, conda).
+
 if(SKBUILD)
-    set(PYTHON_EXECUTABLE ${Python_EXECUTABLE} CACHE FILEPATH "Python interpreter")
-    return()
+    # A wheel is built in isolation from the system's packages, so look at what lies under.
+    set(isolated -I)
+    execute_process(COMMAND ${Python_EXECUTABLE} -c "import sys; print(sys._base_executable)"
+                    OUTPUT_VARIABLE base OUTPUT_STRIP_TRAILING_WHITESPACE)
+    set(PYTHON_EXECUTABLE ${base} CACHE FILEPATH "Python interpreter")
 endif()
 
 function(imports_gnuradio result candidate)
-    execute_process(COMMAND ${candidate} -c "import gnuradio.gr"
+    execute_process(COMMAND ${candidate} ${isolated} -c "import gnuradio.gr"
                     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
     if(NOT status EQUAL 0)
         set(${result} FALSE PARENT_SCOPE)
     endif()
 endfunction()
 
-find_program(PYTHON_EXECUTABLE python3 VALIDATOR imports_gnuradio)
+find_program(IMRELAY_USUAL_PYTHON python3 VALIDATOR imports_gnuradio)
+mark_as_advanced(IMRELAY_USUAL_PYTHON)
 if(NOT PYTHON_EXECUTABLE)
-    message(FATAL_ERROR "No python3 on PATH imports gnuradio. Install GNU Radio, or name "
-                        "its interpreter with -DPYTHON_EXECUTABLE=/path/to/python3.")
+    set(PYTHON_EXECUTABLE ${IMRELAY_USUAL_PYTHON} CACHE FILEPATH "Python interpreter" FORCE)
 endif()
+
+set(is_fit TRUE)
+if(NOT PYTHON_EXECUTABLE OR NOT PYTHON_EXECUTABLE STREQUAL IMRELAY_USUAL_PYTHON)
+    imports_gnuradio(is_fit "${PYTHON_EXECUTABLE}")
+endif()
+if(NOT is_fit AND NOT IMRELAY_USUAL_PYTHON)
+    message(FATAL_ERROR "No python3 on PATH imports GNU Radio. Install it (sudo apt install "
+                        "gnuradio-dev), or name its interpreter with -DPYTHON_EXECUTABLE=.")
+elseif(NOT is_fit AND SKBUILD)
+    message(FATAL_ERROR "${PYTHON_EXECUTABLE} has no GNU Radio. Install into an environment made "
+                        "by:\n  ${IMRELAY_USUAL_PYTHON} -m venv --system-site-packages FOLDER")
+elseif(NOT is_fit)
+    message(FATAL_ERROR "${PYTHON_EXECUTABLE} has no GNU Radio. Configure with:\n"
+                        "  -DPYTHON_EXECUTABLE=${IMRELAY_USUAL_PYTHON}")
+endif()
+
+find_package(Gnuradio 3.10 REQUIRED)
+unset(PYTHON_EXECUTABLE) # GNU Radio has covered the cached choice with a variable of its own

@@ -1,6 +1,5 @@
 # Sources are found by folder, so that a new scheme adds files and edits none.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc phy/*.cc sim/*.cc)
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 # Everything that has no GNU Radio in it.
 add_library(gnuradio-imrelay-core SHARED ${core_sources})
@@ -16,12 +15,26 @@ target_compile_definitions(gnuradio-imrelay-core PRIVATE
 # Without -fcx-limited-range, every complex product calls a library routine to mend infinities.
 target_compile_options(gnuradio-imrelay-core PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition> -fno-math-errno)
+target_compile_features(gnuradio-imrelay-core INTERFACE cxx_std_17)
 
+if(IMRELAY_CORE_ONLY)
+    return()
+endif()
+
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-imrelay SHARED ${block_sources})
 target_link_libraries(gnuradio-imrelay PUBLIC gnuradio-imrelay-core gnuradio::gnuradio-runtime)
 target_link_libraries(gnuradio-imrelay PRIVATE PkgConfig::SoapySDR)
 
-install(TARGETS gnuradio-imrelay-core gnuradio-imrelay DESTINATION ${IMRELAY_LIBRARY_DIR})
+# Until 1.0, any minor release may change the binary interface.
+set(libraries gnuradio-imrelay-core gnuradio-imrelay)
+set_target_properties(${libraries} PROPERTIES
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH $ORIGIN)
+if(SKBUILD) # a wheel cannot hold links
+    install(TARGETS ${libraries} LIBRARY DESTINATION ${IMRELAY_LIBRARY_DIR} NAMELINK_SKIP)
+else()
+    install(TARGETS ${libraries} EXPORT imrelay DESTINATION ${IMRELAY_LIBRARY_DIR})
+endif()
 
 # The virtual radio. It lies inside the Python package, which shows SoapySDR the way to it.
 file(GLOB radio_sources CONFIGURE_DEPENDS radio/*.cc)

@@ -11,10 +11,16 @@ fail() {
     exit 2
 }
 
-# Runs a command quietly, and shows what it printed only if it fails.
+# Of a build's log, the errors. Of any other, the end.
+show_failure() {
+    grep -E -m 20 -A 2 ': (fatal )?error: |undefined reference' "$1" ||
+        grep -Ev '^(\[[0-9]+/[0-9]+\]|-- )' "$1" | tail -n 30
+}
+
+# Runs a command quietly, and shows what went wrong if it fails.
 quietly() {
     "$@" >"$build/setup.log" 2>&1 && return
-    tail -n 60 "$build/setup.log" >&2
+    show_failure "$build/setup.log" >&2 || true
     fail "'$*' failed; all its output is in $build/setup.log"
 }
 
@@ -22,7 +28,7 @@ install_packages() {
     # Elsewhere than on Debian and its kin, CMake names what is missing.
     command -v dpkg-query >/dev/null || return 0
     local package lists=("$root/tools/packages-run.txt") missing=() as_root=()
-    [[ $1 != check ]] || lists+=("$root/tools/packages-check.txt")
+    [[ ! -e $root/tools/packages-$1.txt ]] || lists+=("$root/tools/packages-$1.txt")
     for package in $(grep -hv '^#' "${lists[@]}" | sort -u); do
         [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
             missing+=("$package")
@@ -79,7 +85,7 @@ is_current() {
     local stamp=$build/$1.stamp
     [[ -x $venv/bin/python && -e $stamp && $(<"$stamp") == "$root" ]] &&
         [[ -z $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include lib tools/*.* \
-            python/imrelay/{bindings,CMakeLists.txt} -newer "$stamp" -print -quit) ]] &&
+            apps/imrelay.in python/imrelay/{bindings,CMakeLists.txt} -newer "$stamp" -print -quit) ]] &&
         [[ -z $(find "$root/python/imrelay" -maxdepth 0 -newer "$stamp") ]]
 }
 

@@ -18,11 +18,14 @@ function(add_bindings name library)
     target_link_libraries(_${name} PRIVATE ${library})
     target_compile_definitions(_${name} PRIVATE IMRELAY_VERSION="${PROJECT_VERSION}")
     target_compile_options(_${name} PRIVATE -O1) # no per-sample work here; compiles faster
-    set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+    set_target_properties(_${name} PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${IMRELAY_PACKAGE_TO_LIBRARIES})
     install(TARGETS _${name} DESTINATION ${IMRELAY_PACKAGE_DIR})
 endfunction()
 add_bindings(core gnuradio-imrelay-core)
-add_bindings(blocks gnuradio-imrelay)
+if(NOT IMRELAY_CORE_ONLY)
+    add_bindings(blocks gnuradio-imrelay)
+endif()
 
 install(DIRECTORY ./ DESTINATION ${IMRELAY_PACKAGE_DIR}
         PATTERN bindings EXCLUDE PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -9,8 +9,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ._core import simd_target, simd_targets
-from ._core import version as __version__
+from . import installation
+
+with installation.explained():
+    from ._core import pybind11_version as _pybind11_version
+    from ._core import simd_target, simd_targets
+    from ._core import version as __version__
+
+installation.check_numpy(_pybind11_version)
 
 # Public name -> the module that defines it.
 _EXPORTS = {
@@ -68,7 +74,8 @@ _offer_virtual_radio()
 def __getattr__(name: str) -> Any:
     if name not in _EXPORTS:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = import_module(_EXPORTS[name], __name__)
+    with installation.explained():
+        module = import_module(_EXPORTS[name], __name__)
     return module if _EXPORTS[name] == f".{name}" else getattr(module, name)
 
 

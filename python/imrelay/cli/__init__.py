@@ -1,5 +1,8 @@
 """The `imrelay` command."""
 
-from .app import main
+from ..installation import explained
+
+with explained():
+    from .app import main
 
 __all__ = ["main"]

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from .. import __version__, simd_target
+from ..installation import InstallationError, explained
 
 DATA_MISSING = 1
 BAD_INPUT = 2
@@ -61,7 +62,8 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log to stdout
     try:
-        sys.exit(imrelay.main(prog_name="imrelay", standalone_mode=False))
+        with explained():
+            sys.exit(imrelay.main(prog_name="imrelay", standalone_mode=False))
     except click.UsageError as error:
         hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
         _refuse(error.format_message().rstrip(".") + "." + hint)
@@ -69,7 +71,7 @@ def main() -> NoReturn:
         sys.exit(INTERRUPTED)
     except OSError as error:
         _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except ValueError as error:
+    except (ValueError, InstallationError) as error:
         _refuse(str(error))
 
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import click
 
 from .. import __version__, simd_target, simd_targets
+from ..installation import explained
 from ..radio.settings import Radio
 from ..schemes.channel import checked
 from ..schemes.kinds import Real
@@ -46,7 +47,8 @@ def _installation() -> Iterator[Finding]:
         ("virtual_radio", "Virtual radio", _virtual_radio),
     ):
         try:
-            found = probe()
+            with explained():
+                found = probe()
         except (ImportError, OSError) as error:
             yield Finding(key, label, None, str(error).partition("\n")[0], is_fine=False)
         else:

@@ -7,6 +7,8 @@ PYBIND11_MODULE(_core, module)
 {
     using namespace gr::imrelay;
     module.attr("version") = IMRELAY_VERSION;
+    module.attr("pybind11_version") =
+        pybind11::make_tuple(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR);
     module.def("simd_targets", &core::simd_targets);
     module.def("simd_target", &core::simd_target);
     module.def("force_simd_target", &core::force_simd_target);

@@ -1,0 +1,121 @@
+"""Turns the ways in which an installation can be wrong into messages that name the cure.
+
+This module loads first, whatever the interpreter, so it needs no recent Python.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+# Module -> (its name for pip, its package in Debian 12).
+REQUIREMENTS = {
+    "click": ("click", "python3-click"),
+    "jsonschema": ("jsonschema", "python3-jsonschema"),
+    "matplotlib": ("matplotlib", "python3-matplotlib"),
+    "numpy": ("numpy", "python3-numpy"),
+    "rich": ("rich", "python3-rich"),
+    "scipy": ("scipy", "python3-scipy"),
+    "sigmf": ("sigmf", None),
+    "zmq": ("pyzmq", "python3-zmq"),
+}
+_PYBIND11_FOR_NUMPY_2 = (2, 12)
+
+
+class InstallationError(ImportError):
+    """An import that failed for a known reason."""
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Replace a failed import's message by its cause and cure, if those are known."""
+    try:
+        yield
+    except ImportError as error:
+        message = None if isinstance(error, InstallationError) else _explain(error)
+        if not message:
+            raise
+        raise InstallationError(message) from error
+
+
+def check_numpy(pybind11_version: tuple[int, int]) -> None:
+    """Refuse NumPy 2 under an older pybind11, which would misread arrays without a word."""
+    if pybind11_version >= _PYBIND11_FOR_NUMPY_2:
+        return
+    # Reading the version is far quicker than importing NumPy.
+    spec = find_spec("numpy")
+    file = Path(spec.origin).with_name("version.py") if spec and spec.origin else None
+    if not file or not file.is_file():
+        return
+    found = re.search(r"^version = ['\"]((\d+)[^'\"]*)", file.read_text(), re.MULTILINE)
+    if found and int(found[2]) >= 2:
+        raise InstallationError(
+            f"NumPy {found[1]} in {file.parents[1]} is too new: GNU Radio's bindings and ours "
+            f"need NumPy 1. Remove it, so that the system's is used: {_pip('uninstall')} numpy"
+        )
+
+
+def _explain(error: ImportError) -> str | None:
+    if isinstance(error.__cause__, ImportError):  # as pybind11 wraps what its modules import
+        return _explain(error.__cause__)
+    module = error.name or ""
+    if "referenced unknown base type" in str(error):
+        return (
+            "the blocks were built with another pybind11 or compiler than GNU Radio "
+            f"({error}). Build gr-imrelay again with the system's pybind11-dev and g++."
+        )
+    if "libgnuradio" in str(error) and "imrelay" not in str(error).partition(":")[0]:
+        return f"built for another GNU Radio than this system's ({error}). Build gr-imrelay again."
+    if module in ("gnuradio", "gnuradio.gr", "gnuradio.blocks", "pmt") and not find_spec("pmt"):
+        return f"{sys.executable} has no GNU Radio. {_way_to_gnuradio()}"
+    if not isinstance(error, ModuleNotFoundError):
+        return None
+    if module == f"{__package__}._core":
+        return _other_python_version()
+    if module in REQUIREMENTS:
+        name, debian = REQUIREMENTS[module]
+        by_apt = debian and _is_managed_by_system()
+        command = f"sudo apt install {debian}" if by_apt else f"{_pip('install')} {name}"
+        return f"this needs the Python package {name}. Install it: {command}"
+    return None
+
+
+def _other_python_version() -> str | None:
+    for file in Path(__file__).parent.glob("_core.cpython-3*"):
+        built_for = "3." + file.name.split("-")[1][1:]
+        return (
+            f"gr-imrelay was built for Python {built_for}, and {sys.executable} is "
+            f"{sys.version.split()[0]}. {_way_to_gnuradio()}"
+        )
+    return None
+
+
+def _way_to_gnuradio() -> str:
+    import os
+    import subprocess
+
+    for folder in dict.fromkeys(["/usr/bin", *os.get_exec_path()]):
+        python = Path(folder, "python3")
+        probe = [str(python), "-I", "-c", "import gnuradio.gr"]
+        if os.access(python, os.X_OK) and not subprocess.run(probe, capture_output=True).returncode:
+            return (
+                f"Use GNU Radio's interpreter, {python}, or install into an environment "
+                f"made by: {python} -m venv --system-site-packages FOLDER"
+            )
+    return "Install GNU Radio 3.10: sudo apt install gnuradio"
+
+
+def _is_managed_by_system() -> bool:
+    import sysconfig
+
+    marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")
+    return sys.prefix == sys.base_prefix and marker.exists()
+
+
+def _pip(action: str) -> str:
+    override = " --break-system-packages" if _is_managed_by_system() else ""
+    return f"{sys.executable} -m pip {action}{override}"
