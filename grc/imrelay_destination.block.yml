@@ -113,6 +113,10 @@ outputs:
     optional: true
     hide: ${ not views }
 -   domain: message
+    id: users
+    optional: true
+    hide: ${ not views or getattr(getattr(profile, 'scheme', None), 'name', '') != 'im-cr' }
+-   domain: message
     id: mask
     optional: true
     hide: ${ profile is not None and not getattr(profile.scheme, 'strongest', None) }
@@ -156,7 +160,7 @@ documentation: |-
     Antennas: one input each, merged by the profile's Combiner.
     Receive: in im-cr, whose packets it takes.
     Talk back: gives the block an output, for a scheme that talks back. It sends the Uplink file, or else the PDUs that reach the port "in".
-    View ports: each frame's equalised "subcarriers", their energies ("activity") and the "channel" in dB.
+    View ports: each frame's equalised "subcarriers", their energies ("activity") and the "channel" in dB. In im-cr, "users" is 1 for each subcarrier of the primary user and −1 for the secondary's.
 
     With Strongest in the profile, the port "mask" gives the best subcarriers for the source's.
 

@@ -39,6 +39,11 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'none' if node_id != 1 else 'part' }
+-   id: enabled
+    label: Switched on
+    dtype: bool
+    default: 'True'
+    hide: part
 -   id: report
     label: Report at the end
     dtype: bool
@@ -76,12 +81,15 @@ templates:
         % if data != 'pdus':
             packets=${packets}, seed=${seed}, repeat=${repeat},
         % endif
-            id=${node_id}, report=${report})
+            id=${node_id}, enabled=${enabled}, report=${report})
+    callbacks:
+    - set('enabled', ${enabled})
 
 documentation: |-
     The secondary user of im-cr. It listens to the primary user's frame and, in the relay's slot, sends on the subcarriers that it finds idle.
 
     Send: seeded test packets, whose errors a Destination Node can count; a file; or the PDUs that reach the port "in". With no file named, test packets go instead. A PDU longer than the profile's Packet bytes is refused and counted.
     Copies: how often all is sent. Later copies fill the holes of earlier ones.
+    Switched on: may change while it runs. While off, it keeps silent and its packets wait.
 
 file_format: 1

@@ -120,7 +120,9 @@ public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         const bool has_work = waiting() || input_ends() || d_flushed;
-        std::fill(required.begin(), required.end(), has_work ? 0 : d_held + 1);
+        for (size_t port = 0; port < required.size(); port++) {
+            required[port] = has_work || !needs(port) ? 0 : d_held + 1;
+        }
     }
 
     int general_work(int noutput_items,
@@ -185,13 +187,18 @@ private:
     /// still.
     bool hears_late() { return d_ports.one_clock && nitems_read(0) < nitems_written(0); }
 
+    bool needs(size_t port) const
+    {
+        return d_processor->needed_input().value_or(port) == port;
+    }
+
     /// Whether some input will never hold an item that the processor has not had.
     bool input_ends() const
     {
         for (int port = 0; port < detail()->ninputs(); port++) {
             const auto reader = detail()->input(port);
             const gr::thread::scoped_lock lock(*reader->mutex());
-            if (reader->done() && reader->items_available() <= d_held) {
+            if (needs(port) && reader->done() && reader->items_available() <= d_held) {
                 return true;
             }
         }
@@ -214,6 +221,9 @@ private:
         } else if (input_ends()) {
             d_processor->finish();
             d_flushed = true;
+        } else if (const auto port = d_processor->needed_input()) {
+            d_processor->consume(inputs, static_cast<size_t>(available[*port]));
+            consume(static_cast<int>(*port), available[*port]);
         } else {
             take_input(inputs, *std::min_element(available.begin(), available.end()));
         }

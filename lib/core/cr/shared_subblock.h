@@ -56,6 +56,8 @@ public:
     size_t primary_bits() const;
     /// Labels alone. Their number is fixed, so a wrong pattern never shifts a stream.
     size_t secondary_bits() const;
+    const constellation& primary_points() const { return d_primary.points(); }
+    const constellation& secondary_points() const { return d_secondary.points(); }
 
     /// Also gives the pattern that the bits select.
     void map_primary(antenna_planes& symbols,

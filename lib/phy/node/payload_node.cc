@@ -9,6 +9,17 @@ payload_node::payload_node(const link_profile::sptr& shared, const role& what)
     d_frame.payload.resize(what.antennas);
 }
 
+payload_node::payload_node(const link_profile::sptr& shared,
+                           const role& what,
+                           std::vector<size_t> pilots,
+                           size_t skipped)
+    : node(shared, what),
+      d_tracker(shared->layout(), std::move(pilots)),
+      d_skipped(skipped)
+{
+    d_frame.payload.resize(what.antennas);
+}
+
 void payload_node::on_frame(const found_frame& frame, size_t symbols)
 {
     if (d_pending) {
@@ -19,6 +30,7 @@ void payload_node::on_frame(const found_frame& frame, size_t symbols)
         static_cast<found_frame&>(d_frame) = frame;
         d_frame.symbols = symbols;
         d_pending = true;
+        d_prepared = false;
         try_at(frame.start() + samples(profile().format()->payload_end(symbols)));
     }
 }
@@ -43,13 +55,16 @@ sample_time payload_node::read(sample_time limit)
     const frame_format& format = *profile().format();
     sample_time wanted = 0;
     for (size_t a = 0; a < antennas(); a++) {
-        const frame_lock& lock = d_frame.locks[a];
+        frame_lock& lock = d_frame.locks[a];
+        if (!d_prepared) {
+            prepare(lock);
+        }
         wanted = std::max(wanted,
                           d_tracker.read(d_frame.payload[a],
                                          heard(a),
                                          lock,
-                                         format.head_length(),
-                                         d_frame.symbols,
+                                         format.payload_end(d_skipped),
+                                         d_frame.symbols - d_skipped,
                                          limit));
         if (a == d_frame.best) {
             d_frame.measured = { lock.start,
@@ -60,6 +75,7 @@ sample_time payload_node::read(sample_time limit)
                                  -1e6 * d_tracker.drift() };
         }
     }
+    d_prepared = true;
     return wanted;
 }
 

@@ -22,6 +22,16 @@ class payload_node : public node
 protected:
     payload_node(const link_profile::sptr& shared, const role& what);
 
+    /// For a band that senders share: it follows only these of the layout's `pilots`, and
+    /// leaves the first `skipped` payload symbols out of heard_frame::payload.
+    payload_node(const link_profile::sptr& shared,
+                 const role& what,
+                 std::vector<size_t> pilots,
+                 size_t skipped);
+
+    /// May improve each antenna's lock, once, just before the payload is read.
+    virtual void prepare(frame_lock& /*lock*/) {}
+
     /// Whether to read this frame. One that is passed over still cuts the one before it.
     virtual bool wants(const found_frame& /*frame*/) { return true; }
 
@@ -43,7 +53,9 @@ private:
 
     symbol_tracker d_tracker;
     heard_frame d_frame;
+    size_t d_skipped = 0;
     bool d_pending = false;
+    bool d_prepared = false;
     std::uint64_t d_attempt = 0; ///< tells the alarm that counts from those overtaken
 };
 

@@ -25,12 +25,12 @@ void periodic_source::receive(const std::string& port, const message& received)
 
 void periodic_source::start_period()
 {
-    if (d_outbox.exhausted()) {
+    if (d_outbox.exhausted() && !has_filler()) {
         output().pad_to(now() + profile().turnaround());
         d_done = true;
         return;
     }
-    if (!d_outbox.empty()) {
+    if (has_frame()) {
         open_period();
         at(now() + d_data_offset, [this] { send_frame(0); });
     }
@@ -39,8 +39,8 @@ void periodic_source::start_period()
 
 void periodic_source::send_frame(size_t number)
 {
-    send(make_frame(d_outbox.take()));
-    if (number + 1 < profile().settings().frames_per_slot && !d_outbox.empty()) {
+    send(d_outbox.empty() ? make_filler() : make_frame(d_outbox.take()));
+    if (number + 1 < profile().settings().frames_per_slot && has_frame()) {
         at(now() + profile().longest_frame(), [this, number] { send_frame(number + 1); });
     }
 }

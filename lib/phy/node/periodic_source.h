@@ -34,9 +34,15 @@ protected:
     /// Turns a packet into a burst, which stays valid until the next call.
     virtual span<const cf32> make_frame(const packet& sent) = 0;
 
+    /// Whether to send make_filler() while no packet waits, and so to go on after the
+    /// last.
+    virtual bool has_filler() const { return false; }
+    virtual span<const cf32> make_filler() { return {}; }
+
     bool waits_for_alarms() const override { return false; }
 
 private:
+    bool has_frame() const { return !d_outbox.empty() || has_filler(); }
     void start_period();
     void send_frame(size_t number);
 

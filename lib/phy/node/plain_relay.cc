@@ -26,12 +26,18 @@ void plain_relay::on_frame(const found_frame& frame, size_t symbols)
         held_frame{ lock.start,
                     lock.start + samples(profile().format()->length(symbols)),
                     lock.dc,
+                    lock.cfo,
                     { { "sequence", std::int64_t{ frame.header.sequence } },
                       { "snr_db", 10 * std::log10(std::max(lock.snr, 1e-10)) },
                       { "cfo", lock.cfo * spacings } } });
     const sample_time leaves = lock.start + profile().slot_step();
     d_echoes.expect(frame.header, leaves);
     at_send_time(leaves, [this, held = d_latest] { forward(*held); });
+}
+
+double plain_relay::power_of(span<const cf32> frame, cf32 dc) const
+{
+    return energy(frame, dc) / static_cast<double>(frame.size());
 }
 
 void plain_relay::forward(held_frame& frame)
@@ -41,10 +47,10 @@ void plain_relay::forward(held_frame& frame)
     }
     const auto samples_heard =
         heard().view(frame.start, static_cast<size_t>(frame.end - frame.start));
-    const auto count = static_cast<double>(samples_heard.size());
-    const float gain = d_gain.next(energy(samples_heard, frame.dc) / count);
+    const float gain = d_gain.next(power_of(samples_heard, frame.dc));
     d_burst.resize(samples_heard.size());
     amplify(d_burst, samples_heard, gain, frame.dc);
+    amend(d_burst, frame.cfo);
     send(d_burst);
     d_frames++;
     publish("frames", [&] {

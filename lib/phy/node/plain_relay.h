@@ -17,11 +17,19 @@ public:
 
     facts counters() const override;
 
+protected:
+    /// The mean power that sets a frame's gain.
+    virtual double power_of(span<const cf32> frame, cf32 dc) const;
+
+    /// May change an amplified frame before it leaves. \param cfo As in its frame_lock.
+    virtual void amend(span<cf32> /*burst*/, double /*cfo*/) {}
+
 private:
     struct held_frame {
         sample_time start;
         sample_time end;
         cf32 dc;
+        double cfo;
         facts about;
     };
 

@@ -18,6 +18,9 @@ constexpr double drift_wander = 1e-6;      // samples a symbol
 
 constexpr double square(double x) { return x * x; }
 
+/// The first batches are short, as the carrier is least certain then.
+size_t batch_size(size_t first) { return std::min(phase_batch::size, first + 4); }
+
 std::vector<size_t> all_pilots(const ofdm_layout& layout)
 {
     std::vector<size_t> pilots(layout.pilots().size());
@@ -138,8 +141,7 @@ sample_time symbol_tracker::read_batch(grid& out,
                                        sample_time limit)
 {
     const size_t first = d_windows.size();
-    // The first batches are short, as the carrier is least certain then.
-    const size_t count = std::min({ phase_batch::size, first + 4, out.rows() - first });
+    const size_t count = std::min(batch_size(first), out.rows() - first);
     sample_time wanted = 0;
     for (size_t i = 0; i < count && !wanted; i++) {
         const size_t body =
@@ -193,6 +195,27 @@ sample_time symbol_tracker::read(grid& out,
     d_drift = d_delay.rate() / step;
     d_cfo = lock.cfo + d_phase.rate() / step + d_drift * centre;
     return wanted;
+}
+
+void symbol_tracker::follow(grid& channels,
+                            const grid& symbols,
+                            const frame_lock& lock,
+                            size_t offset)
+{
+    start(lock, offset);
+    d_windows.assign(symbols.rows(), {});
+    for (size_t first = 0; first < symbols.rows(); first += batch_size(first)) {
+        measure(symbols, first, std::min(batch_size(first), symbols.rows() - first));
+    }
+    d_phase.smooth();
+    d_delay.smooth();
+    const double centre = d_centre / static_cast<double>(d_layout.fft_size());
+    d_alignments.resize(symbols.rows());
+    for (size_t s = 0; s < symbols.rows(); s++) {
+        d_alignments[s] = d_reader.alignment(
+            -d_phase.value(s) - d_delay.value(s) * centre, -d_delay.value(s));
+    }
+    rotate_rows(channels, d_alignments);
 }
 
 } // namespace gr::imrelay::phy

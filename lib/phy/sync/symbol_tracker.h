@@ -37,6 +37,11 @@ public:
                      size_t count,
                      sample_time limit);
 
+    /// Follows a second sender through `symbols` that are aligned to the first, and turns
+    /// each row of `channels` as its channel has turned. `lock` is relative to the first.
+    void
+    follow(grid& channels, const grid& symbols, const frame_lock& lock, size_t offset);
+
     /// As in frame_lock, but measured over the symbols last read.
     double cfo() const { return d_cfo; }
     double drift() const { return d_drift; }

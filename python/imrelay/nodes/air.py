@@ -130,12 +130,14 @@ class Air:
         response: Sequence[complex] | None = None,
         channel: Channel | None = None,
         tap_decay_db: float = 0.0,
+        rician_k: float = 0.0,
     ) -> None:
         """Let `listener` hear `sender`. A two-way link is reciprocal; two one-way links are not.
 
         The link takes its profile, Doppler and delay from `channel` or the air's, with `taps`
         multipath taps if given, each `tap_decay_db` below the last, or a fixed `response`. Its
-        fading is redrawn at samples `hold_start` + i × period.
+        fading is redrawn at samples `hold_start` + i × period. Multipath that has no line of
+        sight gets one of `rician_k`.
         """
         pairs = [(sender, listener), (listener, sender)][: 1 + two_way]
         if sender == listener or any(pair in self._links for pair in pairs):
@@ -144,6 +146,8 @@ class Air:
         channel = channel or self.channel
         if taps is not None:
             channel = dataclasses.replace(channel, taps=taps)
+        if rician_k and channel.channel == "multipath" and not channel.rician_k:
+            channel = dataclasses.replace(channel, rician_k=rician_k)
         seed = self._key("link", *min(pairs))
         propagation = channel.propagation(
             seed, self.period, hold_start, gain_db, response, tap_decay_db

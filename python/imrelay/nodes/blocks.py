@@ -66,12 +66,18 @@ def secondary(
     seed: int = 0,
     repeat: int = 1,
     id: int = 1,
+    enabled: bool = True,
     report: bool = False,
 ) -> Any:
-    """Send, as `source` does, on the subcarriers that the primary user leaves idle."""
+    """Send, as `source` does, on the subcarriers that the primary user leaves idle.
+
+    It keeps silent unless `enabled`, which `set("enabled", value)` changes while it runs.
+    """
     sending = _sending(profile, file, packets, seed, repeat)
     role = Role(kind="secondary", id=checked("id", id, NODE_ID), sending=sending)
-    return _node(profile, role, report)
+    block = _node(profile, role, report)
+    block.set("enabled", enabled)
+    return block
 
 
 def destination(

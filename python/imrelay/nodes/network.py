@@ -43,6 +43,7 @@ class Hop:
     gain_db: float = 0.0
     hold_start: int | None = None  # by default the start of the source's first period
     tap_decay_db: float = 0.0
+    rician_k: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from ..schemes.channel import SEED, checked
 from ..schemes.kinds import Choice, Integer
 from ..schemes.single_link import COMBINER
 from .blocks import ANTENNAS
+from .im_cr_network import ImCrNetwork
 from .profile import Profile
 from .report import error_line
 from .single_link_network import SingleLinkNetwork
@@ -27,8 +28,9 @@ def bit_source(*, seed: int = 0, bits: int | None = None) -> Any:
 
 
 def im_mapper(profile: Profile) -> Any:
-    """Map bits to subcarriers of unit mean energy."""
-    return _blocks.ProcessorBlock(_core.mapper_piece(_single_link(profile).waveform))
+    """Map bits to subcarriers of unit mean energy. In im-cr they are the primary user's."""
+    network = profile.network if isinstance(profile.network, ImCrNetwork) else _single_link(profile)
+    return _blocks.ProcessorBlock(_core.mapper_piece(network.waveform))
 
 
 def framer(profile: Profile) -> Any:

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace gr::imrelay::phy {
 
@@ -22,7 +23,7 @@ public:
 
     struct signature {
         std::string name;
-        std::vector<size_t> inputs;  ///< item sizes; all inputs run at one rate
+        std::vector<size_t> inputs;  ///< item sizes; at one rate, but see needed_input()
         std::vector<size_t> outputs; ///< likewise; trailing ones may stay unconnected
         std::vector<std::string> message_inputs = {};
         std::vector<std::string> message_outputs = {};
@@ -43,6 +44,10 @@ public:
 
     /// Takes `count` items from each input.
     virtual void consume(span<const void* const> /*inputs*/, size_t /*count*/) {}
+
+    /// If the inputs have rates of their own: the one that it waits for. consume() then
+    /// takes its items from that one alone, and the processor ends when that one has.
+    virtual std::optional<size_t> needed_input() const { return std::nullopt; }
 
     /// Tells of an integer tag on the first input, before its item is consumed.
     virtual void see_tag(const stream_tag& /*tag*/) {}
