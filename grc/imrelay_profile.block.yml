@@ -9,7 +9,7 @@ parameters:
     label: "Scheme"
     dtype: "enum"
     default: "ofdm-im"
-    options: ["coop-bicm", "custom", "dm-ofdm-im", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
+    options: ["coop-bicm", "custom", "dm-ofdm-im", "im-cr", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
     hide: "${ 'all' if config else 'none' }"
 -   id: "coop_bicm_mod"
     label: "Constellation"
@@ -144,6 +144,61 @@ parameters:
     options: ["best", "keep"]
     default: "best"
     hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_unused) == 'best' else 'none' }"
+-   id: "im_cr_mod"
+    label: "Constellation"
+    dtype: "enum"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "bpsk"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
+-   id: "im_cr_n"
+    label: "n"
+    dtype: "int"
+    default: "4"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
+-   id: "im_cr_k"
+    label: "k"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
+-   id: "im_cr_secondary_mod"
+    label: "Secondary mod"
+    dtype: "enum"
+    options: ["", "bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_secondary_mod) == '' else 'none' }"
+-   id: "im_cr_detector"
+    label: "Detector"
+    dtype: "enum"
+    options: ["ml1", "ml2", "ml3", "near-ml1", "near-ml2", "llr"]
+    default: "ml3"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_detector) == 'ml3' else 'none' }"
+-   id: "im_cr_sensing"
+    label: "Sensing"
+    dtype: "enum"
+    options: ["perfect", "ml", "energy"]
+    default: "ml"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_sensing) == 'ml' else 'none' }"
+-   id: "im_cr_sensing_threshold_db"
+    label: "Sensing threshold db"
+    dtype: "string"
+    default: "6.0"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_sensing_threshold_db) == '6.0' else 'none' }"
+-   id: "im_cr_code"
+    label: "Code"
+    dtype: "string"
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_code) == 'none' else 'none' }"
+-   id: "im_cr_relay"
+    label: "Relay"
+    dtype: "enum"
+    options: ["fixed", "variable"]
+    default: "fixed"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_relay) == 'fixed' else 'none' }"
+-   id: "im_cr_min_frames"
+    label: "Min frames"
+    dtype: "int"
+    default: "0"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_min_frames) == '0' else 'none' }"
 -   id: "jm_iq_snm_n"
     label: "n"
     dtype: "int"
@@ -467,6 +522,24 @@ templates:
             detector='${dm_ofdm_im_detector}',
             unused='${dm_ofdm_im_unused}',
         % endif
+        % if scheme in ['im-cr']:
+            mod='${im_cr_mod}',
+            n=${im_cr_n},
+            k=${im_cr_k},
+        % if im_cr_secondary_mod not in ('', repr('')):
+            secondary_mod='${im_cr_secondary_mod}',
+        % endif
+            detector='${im_cr_detector}',
+            sensing='${im_cr_sensing}',
+        % if im_cr_sensing_threshold_db not in ('', repr('')):
+            sensing_threshold_db=${im_cr_sensing_threshold_db},
+        % endif
+        % if im_cr_code not in ('', repr('')):
+            code=${im_cr_code},
+        % endif
+            relay='${im_cr_relay}',
+            min_frames=${im_cr_min_frames},
+        % endif
         % if scheme in ['jm-iq-snm']:
             n=${jm_iq_snm_n},
             v=${jm_iq_snm_v},
@@ -546,7 +619,7 @@ templates:
             relay='${relay}',
             combiner='${combiner}',
         % endif
-        % if scheme in ['coop-bicm', 'custom', 'dm-ofdm-im', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
+        % if scheme in ['coop-bicm', 'custom', 'dm-ofdm-im', 'im-cr', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
             fft_size=${fft_size},
             packet_bytes=${packet_bytes},
             turnaround=${turnaround},
@@ -594,6 +667,18 @@ documentation: |-
       Patterns: The pattern of each index value, in place of lexicographic order.
       Detector: Maximum likelihood, or the most probable pattern.
       Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+
+    im-cr: Cognitive radio: a secondary user on the subcarriers that relayed OFDM-IM leaves idle.
+      Constellation: The primary user's constellation.
+      n: Subcarriers in a subblock.
+      k: Those that the primary user takes.
+      Secondary mod: The secondary user's constellation (that of --mod).
+      Detector: The primary receiver trusts its estimate of the secondary's channel (ml1), knows only its power (ml2), or allows for the error (ml3). The rest may find an illegal pattern.
+      Sensing: How the secondary transmitter finds the idle subcarriers.
+      Sensing threshold db: It is silent when it hears the primary below this SNR.
+      Code: Both users' convolutional code, by its octal generators.
+      Relay: The relay's gain rule.
+      Min frames: For the secondary's sake, the source adds filler up to this many full frames.
 
     jm-iq-snm: Joint-mapping SNM on the I and Q parts separately, with PAM.
       n: Subcarriers in a subblock.

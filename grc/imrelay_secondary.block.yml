@@ -61,6 +61,9 @@ inputs:
 
 outputs:
 -   dtype: complex
+-   domain: message
+    id: frames
+    optional: true
 
 asserts:
 - ${ isinstance(profile, imrelay.Profile) }

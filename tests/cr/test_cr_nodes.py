@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, imrelay
 from gnuradio.imrelay.nodes.link import Flow, Link
+from gnuradio.imrelay.nodes.runner import TimeLimits
 
 from support.command import imrelay as command
 from support.command import refusal, summary
@@ -110,6 +111,13 @@ def test_any_profile_carries_both_users(flags):
     profile = imrelay.Profile("im-cr", **{"code": CODE, **flags})
     found = link(profile, both(8), **STATIC | {"channel": "awgn"})
     assert (found["packets_ok"], found["secondary_packets_ok"]) == (8, 8)
+
+
+def test_a_long_burst_of_the_relays_does_not_stall_a_silent_secondary():
+    profile = imrelay.Profile("im-cr", packet_bytes=30_000)
+    with Link(profile, imrelay.Channel(), {"": Flow(packets=1)}) as whole:
+        assert whole.run(TimeLimits(duration=20))["stopped_by"] != "duration"
+        assert whole.nodes["destination"].counters()["packets_ok"] == 1
 
 
 def test_equal_flat_paths_leave_the_users_apart_at_any_phase():
