@@ -16,6 +16,7 @@ INTERRUPTED = 130
 
 # Command -> (its module, its summary). A module is imported only when its command runs.
 COMMANDS: dict[str, tuple[str, str]] = {
+    "demo": (".demo", "Send a file through a relay, and draw what arrived."),
     "link": (".link", "Run all of a scheme's nodes over a simulated channel."),
     "source": (".node", "Send a file or test packets."),
     "relay": (".node", "Forward what a source sends."),

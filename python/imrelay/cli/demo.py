@@ -1,0 +1,80 @@
+"""`imrelay demo`."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from gnuradio.blocks import head, vector_sink_c
+from gnuradio.gr import sizeof_gr_complex
+
+from ..experiments.demo_picture import draw_demo
+from ..experiments.files import check_writable
+from ..experiments.plot import FORMATS
+from ..nodes.link import Flow, Link
+from ..nodes.profile import Profile
+from ..nodes.report import reception_line
+from ..schemes import ParameterError
+from ..schemes.channel import Channel
+from .summary import conclude
+
+README = Path(__file__).parents[1] / "README.md"
+CHANNEL = Channel(snr=30, channel="multipath", taps=4, rician_k=3, static=True, cfo=2.3, ppm=30)
+SEED = 1
+
+_FILE = click.Path(path_type=Path)
+
+
+@click.command()
+@click.option("--in", "file", type=_FILE, metavar="FILE", help="The file to send [our README].")
+@click.option("--out", type=_FILE, metavar="FILE", help="Keep the file that arrives.")
+@click.option(
+    "--plot",
+    type=_FILE,
+    default="imrelay-demo.png",
+    metavar="FILE",
+    help="The picture, as PNG, PDF or SVG [imrelay-demo.png].",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+def demo(file: Path | None, out: Path | None, plot: Path, as_json: bool) -> int:
+    """Send a file through a relay with OFDM-IM, over two simulated multipath hops."""
+    if plot.suffix.lower() not in FORMATS:
+        raise ParameterError("plot", str(plot), f"must end in one of {', '.join(FORMATS)}")
+    check_writable(plot)
+    file = file or README
+    profile = Profile("ofdm-im", relay="variable")
+    frames: list[dict[str, Any]] = []
+    subcarriers: list[Any] = []
+
+    def keep(facts: dict[str, Any], values: Any) -> None:
+        if len(subcarriers) < 3:
+            subcarriers.append(values.reshape(-1, facts["subcarriers"]))
+
+    with tempfile.TemporaryDirectory() as folder:
+        flow = Flow(file=file, out=out or Path(folder, "arrived"))
+        with Link(profile, CHANNEL, {"": flow}, seed=SEED) as link:
+            destination = link.nodes["destination"]
+            destination.listen("subcarriers", keep)
+            destination.listen("frames", lambda facts, _: frames or frames.append(facts))
+            heard = vector_sink_c()
+            first_part = head(sizeof_gr_complex, 8 * profile.period)
+            link.top.connect(link.air.source("destination"), first_part, heard)
+            summary = link.run()
+            delivery = link.deliveries[""]
+
+    draw_demo(plot, np.array(heard.data()), np.concatenate(subcarriers), CHANNEL.sample_rate)
+    verdict = "The file is whole: its checksum matches." if delivery.intact else "It is not whole."
+    lines = [
+        f"Sent {file.name} in {summary['packets_sent']} packets: source → relay → destination.",
+        "Waveform: OFDM-IM, QPSK on 2 of every 4 subcarriers; which two also carries bits.",
+        f"Each hop: {CHANNEL.taps} static taps at {CHANNEL.snr:g} dB SNR, and oscillator errors.",
+        f"The destination measured {frames[0]['snr_db']:.1f} dB, a carrier {frames[0]['cfo']:+.2f} "
+        f"subcarriers off and a clock {frames[0]['ppm']:+.0f} ppm off.",
+        f"{reception_line(summary)}. {verdict}",
+        f"Picture: {plot}",
+    ]
+    summary["plot"] = str(plot)
+    return conclude(
+        summary, lines, [delivery.shortfall()], as_json=as_json, stdout_taken=str(out) == "-"
+    )
