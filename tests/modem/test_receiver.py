@@ -39,6 +39,14 @@ def test_a_stronger_late_echo_does_no_harm_at_any_level(twenty, level):
     assert starts == pytest.approx(1024 + PLAIN.period * np.arange(20), abs=1)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_sidelobes_of_paths_between_samples_are_not_taken_for_early_paths(twenty, seed):
+    taps = np.array([1, 0.5, 0.3]) * np.exp(2j * np.pi * np.random.default_rng(seed).random(3))
+    frames = receive(PLAIN, run(imrelay.channel(response=taps, ppm=10), twenty)).frames
+    arrivals = (1024 + PLAIN.period * np.arange(20)) / (1 + 10e-6)
+    assert [frame["sample"] for frame in frames] == pytest.approx(arrivals, abs=1.5)
+
+
 @pytest.mark.parametrize("snr", [3, 12, 30, 45])
 def test_snr_is_measured(twenty, snr):
     frames = receive(PLAIN, hop(twenty, snr=snr, cfo=0.3)).frames

@@ -14,19 +14,19 @@ constexpr float convincing_share = 0.85F;
 constexpr float weakest_path = 0.01F; // of the strongest one's power
 constexpr float noise_margin = 6;
 
-/// Whether power[delay] stands above the sidelobes that the empty band edges give every
-/// other path. Those fall with the square of the distance.
+/// Whether power[delay] stands above the sidelobes that the empty band edges give the
+/// stronger paths, even if those add in phase. Their amplitude falls with the distance.
 bool is_path(span<const float> power, size_t delay)
 {
-    constexpr float sidelobe = 0.3F;
+    constexpr float sidelobe = 0.42F;
+    float leaked = 0;
     for (size_t other = 0; other < power.size(); other++) {
-        const float distance = static_cast<float>(other) - static_cast<float>(delay);
-        if (other != delay &&
-            power[delay] * distance * distance < sidelobe * power[other]) {
-            return false;
+        if (power[other] > power[delay]) {
+            const float distance = static_cast<float>(other) - static_cast<float>(delay);
+            leaked += sidelobe * std::sqrt(power[other]) / std::abs(distance);
         }
     }
-    return true;
+    return power[delay] >= leaked * leaked;
 }
 
 } // namespace

@@ -18,7 +18,7 @@ from ..schemes.parameters import ON_AIR, Parameter, Scope, Settings, param
 from .frame_log import frame_log
 from .scheme_command import SchemeCommand, Section, Values
 from .summary import conclude
-from .waveform_flags import FILE, Reporting, Traffic, profile_sections
+from .waveform_flags import FILE, Reporting, Traffic, profile_sections, refuse_clashes
 
 DEFAULT_PACKETS = 100
 
@@ -81,6 +81,8 @@ def _run(scheme: type[Scheme], values: Values) -> int:
     traffic, reporting = Traffic.take(values), Reporting.take(values)
     limits, channel, receiver = TimeLimits.take(values), Channel.take(values), Receiver.take(values)
     flows = _take_flows(scheme, traffic, values)
+    outs = {f"{name}-out".lstrip("-"): flow.out for name, flow in flows.items()}
+    refuse_clashes((flow.file for flow in flows.values()), outs | {"frames": reporting.frames})
     profile = Profile(scheme.name, **own, **values)
     with (
         Link(profile, channel, flows, seed=traffic.seed, antennas=receiver.antennas) as whole,

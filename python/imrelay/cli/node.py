@@ -27,7 +27,7 @@ from .recording import annotating
 from .scheme_command import SchemeCommand, Section, Values
 from .station import Places, Station
 from .summary import conclude
-from .waveform_flags import Reporting, Traffic, profile_sections
+from .waveform_flags import Reporting, Traffic, profile_sections, refuse_clashes
 
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
@@ -81,7 +81,13 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
         count = None if kind == "destination" else traffic.packets
         sent = packets_of(traffic.in_, count, traffic.seed, size) if sends else None
         places = opened.enter_context(Places(kind, station, radio, profile))
-        delivery = opened.enter_context(Delivery(traffic.out if receives else None, expected, size))
+        out = traffic.out if receives else None
+        recordings = [file for place in places.all for file in place.files]
+        refuse_clashes(
+            recordings,
+            {"in": traffic.in_ if sends else None, "out": out, "frames": reporting.frames},
+        )
+        delivery = opened.enter_context(Delivery(out, expected, size))
         # A recording is read to its end, so that the counts cover all of it.
         live = not all(place.is_regular_file for place in places.inputs)
         role = Role(
