@@ -18,7 +18,7 @@ constexpr float noise_margin = 6;
 /// stronger paths, even if those add in phase. Their amplitude falls with the distance.
 bool is_path(span<const float> power, size_t delay)
 {
-    constexpr float sidelobe = 0.42F;
+    constexpr float sidelobe = 0.5F;
     float leaked = 0;
     for (size_t other = 0; other < power.size(); other++) {
         if (power[other] > power[delay]) {
