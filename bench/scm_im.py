@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr, imrelay
+from gnuradio import imrelay
+from gnuradio.blocks import file_source, null_sink, vector_sink_c, vector_source_c
+from gnuradio.gr import top_block
 from numpy.typing import NDArray
 
 from .harness import Baseline, Figure
@@ -34,9 +36,9 @@ def _gaussian(count: int, power: float = 1.0) -> Samples:
 
 
 def _output(block: Any, heard: Samples | None = None) -> Samples:
-    top, sink = gr.top_block(), blocks.vector_sink_c()
+    top, sink = top_block(), vector_sink_c()
     if heard is not None:
-        top.connect(blocks.vector_source_c(heard), block)
+        top.connect(vector_source_c(heard), block)
     top.connect(block, sink)
     top.run()
     return np.array(sink.data(), np.complex64)
@@ -51,13 +53,13 @@ def _cpu_seconds(
         for port, values in enumerate(streams):
             np.tile(values, passes).tofile(f"{folder}/{port}")
         for _ in range(_ROUNDS):
-            top, block = gr.top_block(), make()
+            top, block = top_block(), make()
             for port, values in enumerate(streams):
-                source = blocks.file_source(values.itemsize, f"{folder}/{port}")
+                source = file_source(values.itemsize, f"{folder}/{port}")
                 source.set_min_output_buffer(0, _BUFFER_ITEMS)
                 top.connect(source, (block, port))
             for port, size in enumerate(outputs):
-                top.connect((block, port), blocks.null_sink(size))
+                top.connect((block, port), null_sink(size))
             started = time.process_time()
             top.run()
             seconds.append(time.process_time() - started)
@@ -140,10 +142,6 @@ def figures() -> Iterator[Figure]:
             yield Figure("  the relay's rule", relaying, "Msc/s", REAL_TIME_SUBCARRIERS)
 
     plain = Baseline("ofdm-im (4,2) QPSK", simulated_mbps("ofdm-im", 20))
-    for name, flags in {
-        "n = 4": {},
-        "n = 4, explicit": {"signalling": "explicit"},
-        "n = 16": {"n": 16},
-    }.items():
-        speed = simulated_mbps("scm-im", 25, mod="qpsk", **flags)
-        yield Figure(f"sim scm-im, QPSK, {name}", speed, "Mb/s", plain)
+    for n, signalling in ((4, "index"), (4, "explicit"), (16, "index")):
+        speed = simulated_mbps("scm-im", 25, mod="qpsk", n=n, signalling=signalling)
+        yield Figure(f"sim scm-im, n = {n}, QPSK, {signalling}", speed, "Mb/s", plain)
