@@ -12,6 +12,11 @@ target_link_libraries(gnuradio-imrelay-core PRIVATE
 # Each further Highway target compiles every kernel once more; these add next to no speed.
 target_compile_definitions(gnuradio-imrelay-core PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+# Every aarch64 CPU has NEON. With run-time dispatch, Highway 1.0 would also ask for the AES
+# instructions, which a Raspberry Pi 4 lacks; this is its switch to do without.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+    target_compile_definitions(gnuradio-imrelay-core PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 # Without -fcx-limited-range, every complex product calls a library routine to mend infinities.
 target_compile_options(gnuradio-imrelay-core PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition> -fno-math-errno)

@@ -41,7 +41,10 @@ std::string name_of(std::int64_t target)
     return target == HWY_AVX3 ? "avx512" : lower_case(hwy::TargetName(target));
 }
 
-const std::vector<std::int64_t> available = hwy::SupportedAndGeneratedTargets();
+// Where the baseline is the only target, as on aarch64, there is nothing to ask the CPU.
+const std::vector<std::int64_t> available =
+    HWY_HAVE_RUNTIME_DISPATCH ? hwy::SupportedAndGeneratedTargets()
+                              : std::vector<std::int64_t>{ HWY_STATIC_TARGET };
 
 /// Highway takes the best target that is not disabled, and better targets are lower bits.
 bool force(const std::string& name)
