@@ -60,7 +60,11 @@ public:
             wanted |= subset{ k >= 0 } << (k & 63);
         }
         for (size_t first = 0; first < d_n; first += group) {
-            std::array<floats, group> picked{};
+            std::array<floats, group> picked;
+            HWY_UNROLL(8)
+            for (size_t j = 0; j < group; j++) {
+                picked[j] = splat(0); // on NEON, {} would not zero a vector
+            }
             for (subset left = wanted; left; left &= left - 1) {
                 const flags here = equal(slot, splat_int(lowest(left)));
                 HWY_UNROLL(8)

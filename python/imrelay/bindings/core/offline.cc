@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The modem and the sample formats on arrays. With these, their kernels can be tested
+// where there is no GNU Radio, as in a cross build.
+#include "registry.h"
+
+#include <gnuradio/imrelay/phy/processor.h>
+
+#include "core/require.h"
+#include "core/sample_format.h"
+
+namespace gr::imrelay::bindings {
+namespace {
+
+/// Runs a node that hears one stream or none to its end: (what it sent, its counters).
+py::tuple run_node(phy::processor& node, const array<cf32>& heard)
+{
+    const auto& ports = node.ports();
+    const std::vector<size_t> one_stream{ sizeof(cf32) };
+    require(ports.outputs == one_stream &&
+                (ports.inputs.empty() || ports.inputs == one_stream),
+            "node",
+            ports.name,
+            "must send one stream of samples, and hear one or none");
+    node.close_messages();
+    if (ports.inputs.empty()) {
+        while (!node.done()) {
+            node.generate();
+        }
+    } else {
+        const void* const input = heard.data();
+        node.consume({ &input, 1 }, view(heard).size());
+        node.finish();
+    }
+    array<cf32> sent(static_cast<py::ssize_t>(node.output().ready()));
+    node.output().take(sent.mutable_data(), node.output().ready());
+    return py::make_tuple(sent, node.counters());
+}
+
+/// Encodes samples as `datatype`, and decodes them again: (the bytes, the samples).
+py::tuple round_trip(const std::string& datatype, const array<cf32>& samples)
+{
+    const core::sample_format format(datatype, false);
+    require(format.can_encode(), "datatype", datatype, "can only be read");
+    array<std::uint8_t> bytes(samples.size() * static_cast<py::ssize_t>(format.size()));
+    array<cf32> decoded(samples.size());
+    format.encode(bytes.mutable_data(), view(samples));
+    format.decode(writable_view(decoded), bytes.data());
+    return py::make_tuple(bytes, decoded);
+}
+
+void bind_offline(py::module_& module)
+{
+    module.def("run_node", &run_node, "node"_a, "heard"_a);
+    module.def("round_trip", &round_trip, "datatype"_a, "samples"_a);
+}
+
+const registration implementations(stage::implementations, bind_offline);
+
+} // namespace
+} // namespace gr::imrelay::bindings
