@@ -59,6 +59,22 @@ def test_a_file_arrives_through_the_uhd_blocks(lab, scheme):
     assert air.stop()["faults"] == 0
 
 
+def test_both_files_of_im_cr_arrive_through_the_uhd_blocks(lab):
+    flags, hears, talks = ["im-cr", *SLOTS, *TUNED], ["--from", lab.uhd], ["--to", lab.uhd]
+    files = {"primary": FILE, "secondary": FILE[:-700:-1]}
+    (lab.folder / "second").write_bytes(files["secondary"])
+    start_air(lab, "im-cr")
+    destinations = [
+        lab.start("destination", *flags, *hears, "--receive", user, "--out", lab.folder / user)
+        for user in files
+    ]
+    lab.start("relay", *flags, *hears, *talks)
+    lab.start("secondary", *flags, *hears, *talks, "--in", lab.folder / "second", *AGAIN)
+    lab.start("source", *flags, *talks, *sending(lab), *AGAIN)
+    assert all(node.finish()["file_ok"] for node in destinations)
+    assert {user: (lab.folder / user).read_bytes() for user in files} == files
+
+
 def test_a_file_arrives_on_zmq_places_and_everything_ends_by_itself(lab):
     flags = ["ofdm-im", "--relay", "fixed", "--code", "171,133"]
     recording = lab.folder / "heard.sigmf-meta"
