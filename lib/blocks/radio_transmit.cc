@@ -37,16 +37,16 @@ public:
     bool works() const { return static_cast<bool>(d_ask); }
     bool is_set() const { return d_is_set; }
 
-    void refresh()
+    void refresh(double oldest = 1)
     {
-        if (!d_is_set || age() > 1) {
+        if (!d_is_set || age() > oldest) {
             d_answer = d_ask();
             d_answered = std::chrono::steady_clock::now();
             d_is_set = true;
         }
     }
 
-    /// Never ahead of the device, by more than the two clocks drift in a second.
+    /// Never ahead of the device, by more than the two clocks have drifted since.
     device_time now() const { return d_answer + age(); }
 
 private:
@@ -268,6 +268,8 @@ private:
 
     void open_burst()
     {
+        d_device.refresh(
+            5); // bursts with no pause must not leave the clocks to drift apart
         const sample_time before = std::min(d_padding, d_position - d_sent_until);
         const double rate = d_clock->sample_rate();
         auto start = d_clock->time_of(d_position);

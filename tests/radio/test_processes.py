@@ -49,13 +49,14 @@ def test_a_file_arrives_through_the_uhd_blocks(lab, scheme):
     destination = lab.start("destination", *flags, *out, *hears, *talks * talks_back)
     others = [lab.start(kind, *flags, *more, *hears, *talks) for kind, *more in helpers]
     others.append(lab.start("source", *flags, *sending(lab), *AGAIN, *talks, *hears * talks_back))
-    until(lambda: (lab.folder / "out").exists() or destination.popen.poll() is not None)
     assert destination.finish(0, 1)["file_ok"]
     assert (lab.folder / "out").read_bytes() == FILE
     for node in others:
+        node.line(lambda line: line["bursts"])
+    for node in others:
         node.popen.terminate()
     # A node whose burst was late once ends with 1.
-    assert all(node.finish(0, 1)["bursts"] for node in others)
+    assert all(node.finish(0, 1)["stopped_by"] == "signal" for node in others)
     assert air.stop()["faults"] == 0
 
 

@@ -36,7 +36,7 @@ def test_bursts_keep_their_time_saturate_and_are_rejected_when_late(lab):
     mistuned.set_time_now(uhd.time_spec(EPOCH, 0.0))
     top, reports = gr.top_block(), blocks.message_debug()
     heard, unheard = blocks.vector_sink_c(), blocks.vector_sink_c()
-    due = round((sender.get_time_now().get_real_secs() + 2) * RATE)
+    due = round((sender.get_time_now().get_real_secs() + 3) * RATE)
     tags = burst_tags(0, 10, 0) + burst_tags(10, 2, due)
     top.connect(blocks.vector_source_c([0.5] * 10 + [3 - 0.5j, -0.25 - 7j], tags=tags), sender)
     top.connect(listener, heard)
