@@ -161,7 +161,7 @@ parameters:
     default: "2"
     hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
 -   id: "im_cr_secondary_mod"
-    label: "Secondary mod"
+    label: "Secondary's constellation"
     dtype: "enum"
     options: ["", "bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
     default: ""
@@ -179,7 +179,7 @@ parameters:
     default: "ml"
     hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_sensing) == 'ml' else 'none' }"
 -   id: "im_cr_sensing_threshold_db"
-    label: "Sensing threshold db"
+    label: "Sensing threshold (dB)"
     dtype: "string"
     default: "6.0"
     hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_sensing_threshold_db) == '6.0' else 'none' }"
@@ -672,10 +672,10 @@ documentation: |-
       Constellation: The primary user's constellation.
       n: Subcarriers in a subblock.
       k: Those that the primary user takes.
-      Secondary mod: The secondary user's constellation (that of --mod).
+      Secondary's constellation: The secondary user's constellation (that of --mod).
       Detector: The primary receiver trusts its estimate of the secondary's channel (ml1), knows only its power (ml2), or allows for the error (ml3). The rest may find an illegal pattern.
       Sensing: How the secondary transmitter finds the idle subcarriers.
-      Sensing threshold db: It is silent when it hears the primary below this SNR.
+      Sensing threshold (dB): It is silent when it hears the primary below this SNR.
       Code: Both users' convolutional code, by its octal generators.
       Relay: The relay's gain rule.
       Min frames: For the secondary's sake, the source adds filler up to this many full frames.

@@ -137,7 +137,7 @@ def made(block):
 
 
 def is_standalone(path):
-    return not any(word in path.name for word in ("profile", "_air", "radio", "secondary"))
+    return not any(word in path.name for word in ("profile", "_air", "radio"))
 
 
 def assert_ports_are_real(block):

@@ -69,9 +69,10 @@ def parameters_of(name, role, topology, folder):
         ),
         ("jm-snm", {"relay": "variable", "n": 8, "strongest": 4}, 1000),
         ("scm-im", {}, 1000),
+        ("im-cr", {}, 1000),
         ("coop-bicm", {}, 1000),
     ],
-    ids=["ofdm-im", "largest frame", "jm-snm", "scm-im", "coop-bicm"],
+    ids=["ofdm-im", "largest frame", "jm-snm", "scm-im", "im-cr", "coop-bicm"],
 )
 def test_a_file_arrives_whole(programs, tmp_path, scheme, flags, size):
     config = write_toml(tmp_path / "link.toml", scheme=scheme, **(TIMING | flags))
@@ -107,7 +108,7 @@ def test_the_scope_shows_test_packets(programs, home, tmp_path):
     assert counters["bits"] >= 4000 and counters["packets_ok"]
 
 
-@pytest.mark.parametrize("kind", ["source", "relay", "destination"])
+@pytest.mark.parametrize("kind", ["source", "relay", "secondary", "destination"])
 @pytest.mark.parametrize(
     ("given", "message"),
     [
