@@ -8,6 +8,7 @@ from gnuradio import gr, imrelay
 from gnuradio.imrelay.nodes.link import Flow, Link
 from gnuradio.imrelay.nodes.runner import TimeLimits
 
+from support.air import Lab
 from support.streams import play, record, through
 
 FADING = {"channel": "multipath", "taps": 4, "snr": 28}
@@ -125,6 +126,21 @@ def test_semi_blind_gain_raises_the_relays_power():
     # On a used subcarrier the SNR is 64/52 of 10 dB, where the two rules give G² = 0.925 and 2.18.
     assert np.mean(levels["mean-power"]) == pytest.approx(-0.34, abs=0.2)
     assert np.mean(levels["semi-blind"]) == pytest.approx(3.38, abs=0.2)
+
+
+def test_as_processes_both_files_arrive_and_every_node_ends():
+    with Lab() as lab:
+        down, up = lab.folder / "down", lab.folder / "up"
+        down.write_bytes(b"down" * 200)
+        up.write_bytes(b"up" * 700)
+        air = lab.air('links = ["source <> relay", "relay <> destination"]\ncfo = 0.7\nppm = 40')
+        node = ("scm-im", "--mod", "qpsk", "--from", lab.zmq, "--to", lab.zmq)
+        relay = lab.start("relay", *node)
+        destination = lab.start("destination", *node, "--in", up, "--out", f"{down}.copy")
+        source = lab.start("source", *node, "--in", down, "--out", f"{up}.copy")
+        assert source.finish()["file_ok"] and destination.finish()["file_ok"]
+        assert relay.finish()["frames_unpaired"] == 0
+        air.finish()
 
 
 def sent_by(source):

@@ -95,15 +95,16 @@ class Session:
         poller.register(self._socket, zmq.POLLIN)
         if self._from_node is not None and (self._sent < self._limit or self._has_ended):
             poller.register(self._from_node, zmq.POLLIN)
-        if self._to_node is not None and self._heard:
-            poller.register(self._to_node, zmq.POLLOUT)
+        if self._to_node is not None:
+            # A node that ends with nothing left to hear shows only as an error on its pipe.
+            poller.register(self._to_node, zmq.POLLOUT if self._heard else zmq.POLLERR)
         ready = dict(poller.poll(round(protocol.HEARTBEAT_SECONDS * 1000)))
         while self._socket.getsockopt(zmq.EVENTS) & zmq.POLLIN:
             self._take(protocol.parse(self._socket.recv()))
         if self._from_node is not None and self._from_node in ready:
             self._forward(self._from_node)
         if self._to_node is not None:
-            self._deliver(self._to_node)
+            self._deliver(self._to_node, bool(ready.get(self._to_node, 0) & zmq.POLLERR))
         if self._patience:
             self._keep_in_touch(self._patience)
 
@@ -152,8 +153,7 @@ class Session:
             self._sent += whole // SAMPLE_BYTES
             self._last_sample = time.monotonic()
 
-    def _deliver(self, pipe: int) -> None:
-        is_done = False
+    def _deliver(self, pipe: int, is_done: bool) -> None:
         try:
             if self._heard:
                 del self._heard[: os.write(pipe, self._heard)]
