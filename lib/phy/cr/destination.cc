@@ -89,7 +89,7 @@ private:
         if (!d_slot.is_shared()) {
             return;
         }
-        const auto where = d_slot.read_header(heard());
+        const auto& where = d_slot.header();
         if (!where) {
             d_bad_headers++;
             return;

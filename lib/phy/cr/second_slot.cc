@@ -101,7 +101,6 @@ void second_slot::learn(frame_lock& lock, const sample_buffer& heard, sample_tim
     }
 
     spectrum& channel = d_secondary_field.channel();
-    d_smoother.smooth(channel, own_noise / 2);
     if (const sample_time move = best_move(lock)) {
         lock.start -= move;
         lock.epoch += static_cast<double>(move);
@@ -112,10 +111,15 @@ void second_slot::learn(frame_lock& lock, const sample_buffer& heard, sample_tim
     d_secondary = lock;
     d_secondary.channel = channel;
     d_secondary.snr = d_secondary_field.power() / own_noise * used_count(layout) / size;
+    read_header(heard);
+    d_smoother.smooth(d_secondary.channel,
+                      own_noise / static_cast<float>(d_known_symbols));
 
     d_relative = d_secondary;
     d_link.boost_pilots(d_relative.channel, user::secondary);
-    d_relative.epoch = static_cast<double>(d_link.secondary_training_offset()) + size;
+    d_relative.epoch = static_cast<double>(
+        d_link.secondary_training_offset() +
+        (d_known_symbols - 1) * layout.symbol_length() / 2 + layout.prefix());
     d_relative.cfo = d_relative.drift = 0;
     d_relative.cfo_variance += std::pow(carrier_doubt / size, 2);
     d_relative.drift_variance += std::pow(clock_doubt, 2);
@@ -172,23 +176,41 @@ sample_time second_slot::best_move(const frame_lock& lock)
     return first >= 0 && last <= prefix ? 0 : (prefix - first - last) / 2;
 }
 
-std::optional<fragment> second_slot::read_header(const sample_buffer& heard)
+/// Once the header's CRC holds, its symbols count as training too.
+void second_slot::read_header(const sample_buffer& heard)
 {
     const ofdm_layout& layout = d_link.layout();
-    const frame_lock& lock = d_secondary;
-    d_header.resize(d_link.secondary_header().symbols(), layout.fft_size());
+    const control_field& field = d_link.secondary_header();
+    frame_lock& lock = d_secondary;
+    const auto row = [&](grid& symbols, size_t s) {
+        return span<cf32>(symbols.row(s), layout.fft_size());
+    };
+    d_header.resize(field.symbols(), layout.fft_size());
+    d_matched.resize(field.symbols(), layout.fft_size());
     amplify(d_row, lock.channel, 1 / d_secondary_field.noise());
-    for (size_t s = 0; s < d_header.rows(); s++) {
-        const span<cf32> row(d_header.row(s), layout.fft_size());
+    d_smoother.smooth(d_row, 0.5F / d_secondary_field.noise());
+    for (size_t s = 0; s < field.symbols(); s++) {
         const size_t body = d_link.secondary_header_offset() +
                             s * layout.symbol_length() + layout.prefix();
-        d_reader.read(row.data(), heard, lock, body);
+        d_reader.read(d_header.row(s), heard, lock, body);
         d_reader.align(
-            row.data(), 0, lock.drift * (static_cast<double>(body) - lock.epoch));
-        multiply_conjugate(row, row, d_row);
+            d_header.row(s), 0, lock.drift * (static_cast<double>(body) - lock.epoch));
+        multiply_conjugate(row(d_matched, s), row(d_header, s), d_row);
     }
-    const auto bits = d_link.secondary_header().decode(d_header);
-    return bits ? std::optional(fragment::from_bits(*bits)) : std::nullopt;
+    const auto bits = field.decode(d_matched);
+    d_fragment = bits ? std::optional(fragment::from_bits(*bits)) : std::nullopt;
+    d_known_symbols = frame_format::training_symbols + (bits ? field.symbols() : 0);
+    if (!bits) {
+        return;
+    }
+    grid& sent = d_matched;
+    field.encode(sent, *bits);
+    const float share = 1 / static_cast<float>(d_known_symbols);
+    amplify(lock.channel, lock.channel, frame_format::training_symbols * share);
+    for (size_t s = 0; s < field.symbols(); s++) {
+        multiply_conjugate(d_row, row(d_header, s), row(sent, s));
+        add_scaled(lock.channel, d_row, share);
+    }
 }
 
 /// Finds where the secondary's pilots stop, if its transmitter was cut off. Taking a
@@ -231,10 +253,11 @@ void second_slot::describe(core::cr::reception& batch, size_t first, size_t coun
 {
     const ofdm_layout& layout = d_link.layout();
     const float boost = d_link.band().boost() * d_link.band().boost();
-    // Two symbols, fitted with at most about a prefix of taps.
+    // The estimate is fitted with at most about a prefix of taps.
     const float kept = static_cast<float>(layout.prefix()) / used_count(layout);
     batch.secondary_power = boost * d_secondary_field.power();
-    batch.csi_error = boost * kept * d_secondary_field.noise() / 2;
+    batch.csi_error =
+        boost * kept * d_secondary_field.noise() / static_cast<float>(d_known_symbols);
     d_link.band().collect(batch.secondary[0], d_channels, first, count);
 }
 

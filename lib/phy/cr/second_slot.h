@@ -42,7 +42,7 @@ class second_slot
 public:
     explicit second_slot(const profile& link);
 
-    /// Reads the training fields. In `lock`, it refines the noise and moves the windows
+    /// Reads the reserved fields. In `lock`, it refines the noise and moves the windows
     /// to suit both paths. \param now The fields count as empty if they end later.
     void learn(frame_lock& lock, const sample_buffer& heard, sample_time now);
 
@@ -51,7 +51,8 @@ public:
     /// Of its bursts, as frame_lock::snr.
     double secondary_snr() const { return d_secondary.snr; }
 
-    std::optional<fragment> read_header(const sample_buffer& heard);
+    /// Nothing if it could not be read.
+    const std::optional<fragment>& header() const { return d_fragment; }
 
     /// Follows the secondary's own phase and clock through the data symbols.
     void follow(const grid& data);
@@ -62,6 +63,7 @@ public:
 private:
     void fit_noise(frame_lock& lock, float own_noise);
     sample_time best_move(const frame_lock& lock);
+    void read_header(const sample_buffer& heard);
     size_t symbols_sent(const grid& data) const;
 
     const profile& d_link;
@@ -75,7 +77,10 @@ private:
     bool d_shared = false;
     frame_lock d_secondary; ///< on the primary's carrier and clock
     frame_lock d_relative;  ///< within symbols that are aligned to the primary
+    std::optional<fragment> d_fragment;
+    size_t d_known_symbols = 0; ///< that its channel is estimated from
     grid d_header;
+    grid d_matched;
     grid d_channels; ///< the secondary's, in each data symbol
     spectrum d_row;
     spectrum d_taps;
