@@ -55,6 +55,7 @@ private:
     void prepare(frame_lock& lock) override
     {
         d_slot.learn(lock, heard(), now());
+        d_channel = lock.channel;
         data_node::prepare(lock);
     }
 
@@ -71,7 +72,7 @@ private:
         } else if (frame.header.kind != frame_kind::control) {
             receive_primary(frame, measured);
         }
-        publish_views(*this, link().layout(), frame.payload[0], frame.lock().channel);
+        publish_views(*this, link().layout(), frame.payload[0], d_channel);
         publish("users", [&] { return users_view(frame); });
     }
 
@@ -168,6 +169,7 @@ private:
     user d_whose;
     core::cr::detector d_rule;
     second_slot d_slot;
+    spectrum d_channel; ///< without the boost on its pilots
     packet_codec d_codec;
     reassembler d_stream;
     inbox d_inbox;
