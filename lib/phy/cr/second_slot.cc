@@ -117,9 +117,9 @@ void second_slot::learn(frame_lock& lock, const sample_buffer& heard, sample_tim
 
     d_relative = d_secondary;
     d_link.boost_pilots(d_relative.channel, user::secondary);
-    d_relative.epoch = static_cast<double>(
-        d_link.secondary_training_offset() +
-        (d_known_symbols - 1) * layout.symbol_length() / 2 + layout.prefix());
+    const size_t middle = (d_known_symbols - 1) * layout.symbol_length() / 2;
+    d_relative.epoch = static_cast<double>(d_link.secondary_training_offset() +
+                                           layout.prefix() + middle);
     d_relative.cfo = d_relative.drift = 0;
     d_relative.cfo_variance += std::pow(carrier_doubt / size, 2);
     d_relative.drift_variance += std::pow(clock_doubt, 2);
