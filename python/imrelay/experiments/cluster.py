@@ -3,9 +3,12 @@
 import contextlib
 import functools
 import logging
+import pickle
 import re
+import signal
+import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +25,7 @@ _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2.0
 _TASK_SECONDS = 0.25  # a task costs the scheduler and the client some milliseconds
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _log = logging.getLogger("imrelay")
 
 
@@ -72,6 +76,10 @@ def _cluster(address: str, jobs: int | None) -> Iterator[Workers]:
 
     library: Any = distributed
     with contextlib.ExitStack() as stack:
+        # Dask would log a traceback for each failure that we report in a line.
+        for logger in map(logging.getLogger, _DASK_LOGGERS):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         target = stack.enter_context(_local(library, jobs)) if address == "local" else address
         try:
             client = library.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -81,15 +89,21 @@ def _cluster(address: str, jobs: int | None) -> Iterator[Workers]:
 
 
 def _local(distributed: Any, jobs: int | None) -> Any:
-    # Without a host, Dask looks for a route to the internet and listens on that interface.
-    return distributed.LocalCluster(
-        n_workers=jobs or min(usable_cores(), MAX_LOCAL_WORKERS),
-        threads_per_worker=1,
-        host=_LOOPBACK,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
-        silence_logs=logging.CRITICAL,
-    )
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            # The workers inherit this, so Ctrl-C reaches only us, and we close them in order.
+            stack.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
+            )
+        # Without a host, Dask looks for a route to the internet and listens on that interface.
+        return distributed.LocalCluster(
+            n_workers=jobs or min(usable_cores(), MAX_LOCAL_WORKERS),
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
+            silence_logs=logging.CRITICAL,
+        )
 
 
 class _DaskWorkers(Workers):
@@ -101,12 +115,14 @@ class _DaskWorkers(Workers):
     def __init__(self, client: Any, address: str) -> None:
         super().__init__(client.get_executor(pure=False), 1, _TASK_SECONDS)
         self._client, self._address = client, address
-        self._is_empty = False
+        self._task, self._is_empty = _remote_task(), False
         self._take_census()
 
     def submit(self, point: Measurement, first: int, count: int) -> Future[Batches]:
         with self._explained():
-            remote = self._executor.submit(_run_batches, __version__, point, first, count)
+            remote = self._executor.submit(
+                self._task, __version__, pickle.dumps(point), first, count
+            )
         # Withdrawing a task costs a round trip, so one that is not wanted just runs to its end.
         task = Future[Batches]()
         remote.add_done_callback(functools.partial(_pass_on, task))
@@ -140,7 +156,7 @@ class _DaskWorkers(Workers):
                 cause = "lost the scheduler"
             else:
                 cause = f"{str(error).strip().splitlines()[0] if str(error) else repr(error)}"
-                cause += f"; the scheduler and every worker need gr-imrelay {__version__}"
+                cause += f"; every worker needs gr-imrelay {__version__}"
             raise ParameterError("cluster", self._address, cause) from error
 
 
@@ -152,7 +168,14 @@ def _pass_on(task: Future[Batches], remote: Future[Batches]) -> None:
             task.set_exception(error)
 
 
-def _run_batches(release: str, point: Measurement, first: int, count: int) -> Batches:
-    if release != __version__:
-        raise ValueError(f"a worker has gr-imrelay {__version__}")
-    return point.run_batches(first, count)
+def _remote_task() -> Callable[[str, bytes, int, int], Batches]:
+    """Return a function that travels by value, so that a worker without this package can say so."""
+
+    def run_batches(release: str, point: bytes, first: int, count: int) -> Any:
+        from gnuradio import imrelay
+
+        if imrelay.__version__ != release:
+            raise ValueError(f"a worker has gr-imrelay {imrelay.__version__}")
+        return pickle.loads(point).run_batches(first, count)
+
+    return run_batches

@@ -87,7 +87,7 @@ class _Plan:
 class _Reader:
     def __init__(self, shared: Table, overrides: Mapping[str, Any], quick: bool) -> None:
         version = shared.pop("version", EXPERIMENT_VERSION)
-        if version != EXPERIMENT_VERSION:
+        if str(version) != str(EXPERIMENT_VERSION):
             raise ValueError(f"version = {version!r}: this release reads {EXPERIMENT_VERSION}")
         self._layout = Layout.take(shared)
         self._tables = _curve_tables(shared)

@@ -170,7 +170,8 @@ def _share_ranges(all_axes: Sequence[Any], panels: Sequence[Panel]) -> None:
         if panel.log:
             alike = [each for each in panels if each.log and each.y_label == panel.y_label]
             bottom, top = _decades([s for each in alike for s in each.series], panel.floor)
-            axes.set_ylim(10.0**bottom, 10.0**top)
+            margin = (top - bottom) / 60  # so that a marker at either end is whole
+            axes.set_ylim(10 ** (bottom - margin), 10 ** (top + margin))
             powers = range(top, bottom - 1, -math.ceil((top - bottom) / 12))
             labels = [f"10{str(power).translate(_SUPERSCRIPT)}" for power in powers]
             axes.set_yticks([10.0**power for power in powers], labels)
@@ -192,7 +193,7 @@ def _decades(series: Sequence[Series], floor: float | None) -> tuple[int, int]:
         if value is not None
     ]
     every = [*measured, *(y for each in series for y in each.y if y and y > 0)] or [1.0]
-    highest = min(max(every), 10 * max(*measured, 0.1)) if measured else max(every)
+    highest = min(max(every), max(*measured, 1)) if measured else max(every)
     lowest = min(measured) if measured else max(min(every), highest * 1e-12, 1e-300)
     top = math.ceil(math.log10(highest))
     return min(math.floor(math.log10(max(lowest, (floor or 0) / 10)) + 1e-9), top - 1), top
@@ -212,8 +213,8 @@ def _arrange(figure: Any, title: str, handles: Sequence[Any], labels: Sequence[s
     texts = [textwrap.shorten(label, int(width * 12), placeholder=" ...") for label in labels]
     inside = count == 1 and len(labels) <= _LEGEND_INSIDE
     entry_width = 0.75 + 0.066 * max(map(len, texts), default=0)
-    legend_columns = max(1, min(int((width - 0.2) / entry_width), len(labels)))
-    legend_height = 0 if inside else 0.15 + 0.183 * math.ceil(len(labels) / legend_columns)
+    legend_rows = math.ceil(len(labels) / max(1, int((width - 0.2) / entry_width))) or 1
+    legend_height = 0 if inside else 0.15 + 0.183 * legend_rows
     height = 0.18 * len(heading) + 0.05 + rows * cell_height + legend_height
 
     figure.set_size_inches(width, height)
@@ -228,7 +229,7 @@ def _arrange(figure: Any, title: str, handles: Sequence[Any], labels: Sequence[s
     if inside:
         legend = figure.axes[0].legend(handles, blank, **look)
     else:
-        look |= {"ncols": legend_columns, "columnspacing": 1.2}
+        look |= {"ncols": math.ceil(len(labels) / legend_rows) or 1, "columnspacing": 1.2}
         legend = figure.legend(handles, blank, loc="lower center", frameon=False, **look)
     for text, label in zip(legend.get_texts(), texts, strict=True):
         text.set_text(label)

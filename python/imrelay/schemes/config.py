@@ -27,6 +27,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     if len(raw) > MAX_TOML_BYTES:
         raise ValueError(f"{path}: larger than the limit of {MAX_TOML_BYTES} bytes")
     text = re.sub(r"\r+\n?", "\n", _decode(path, raw))
+    # A web page pads with no-break spaces, which TOML does not take for spaces.
+    text = re.sub(r"(?m)^[^=\n]*=[ \xa0]*", lambda key: key[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
