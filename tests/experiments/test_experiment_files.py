@@ -7,6 +7,7 @@ import pytest
 from gnuradio import imrelay
 from gnuradio.imrelay.experiments.experiment import SHIPPED, read_experiment
 
+from support.command import ROOT
 from support.experiments import sweep, untimed, write
 
 CLEAN = """\
@@ -130,3 +131,8 @@ def test_the_equal_rate_experiment_has_one_rate():
     uncoded = [each.places[0] for each in curves if each.places[0].flags["code"] == "none"]
     assert len(uncoded) == 11
     assert {place.task.heading()["bits_per_subcarrier"] for place in uncoded} == {1.5}
+
+
+def test_the_manuals_example_is_valid(tmp_path):
+    text = (ROOT / "docs/experiments.md").read_text().split("```toml")[1].split("```")[0]
+    assert [each.source for each in read(tmp_path, text).curves] == ["sim"] * 3 + ["theory"] * 6

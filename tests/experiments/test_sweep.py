@@ -67,7 +67,7 @@ def test_a_changed_file_takes_none_of_the_old_counts(tmp_path, change):
     assert untimed(sweep(write(tmp_path, SMALL + change))) == untimed(fresh)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
 def test_a_killed_sweep_resumes_to_the_same_counts(tmp_path, stop):
     text = 'scheme = "scm-im"\nsnr = "20:2:30"\nbits = 1e7'
     unbroken = sweep(write(tmp_path / "unbroken", text))
