@@ -24,8 +24,14 @@ MAX_LOCAL_WORKERS = 256
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2.0
-_TASK_SECONDS = 0.25  # a task costs the scheduler and the client some milliseconds
+_TASK_SECONDS = 0.5  # a task costs the scheduler and the client some milliseconds
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
+# A local cluster shares its cores with Dask's own monitors, which serve only the dashboard.
+_LOCAL_CONFIG = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+}
 _log = logging.getLogger("imrelay")
 
 
@@ -69,6 +75,7 @@ class Computer(Settings):
 @contextlib.contextmanager
 def _cluster(address: str, jobs: int | None) -> Iterator[Workers]:
     try:
+        import dask.config
         import distributed
     except ImportError:
         rule = "needs Dask, the extra gr-imrelay[cluster]: pip install 'dask[distributed]'"
@@ -80,7 +87,10 @@ def _cluster(address: str, jobs: int | None) -> Iterator[Workers]:
         for logger in map(logging.getLogger, _DASK_LOGGERS):
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
-        target = stack.enter_context(_local(library, jobs)) if address == "local" else address
+        target = address
+        if address == "local":
+            stack.enter_context(dask.config.set(_LOCAL_CONFIG))
+            target = stack.enter_context(_local(library, jobs))
         try:
             client = library.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -94,7 +94,7 @@ def _bound_and_near_ml(fig: Figure, with_error: Figure, with_illegal: Figure) ->
     yield Claim("Fig. 3", "QPSK costs 4 dB at 1e-3.", about("", cost, 4))
     yield Claim(
         "Fig. 3, 5",
-        "Near-ML detection is as good as ML. (In the paper's cases they are one detector.)",
+        "Near-ML detection is close to ML. (In the paper's cases they are one detector.)",
         close("(4, 1), 20 dB:", fig("near-ml1, bpsk")[20] / ml["bpsk"][20]),
         close("(2, 1):", with_error("near-ml2")[20] / with_error("ml2")[20]),
         close(
