@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import pmt
-from gnuradio import blocks, gr, imrelay  # type: ignore[attr-defined]
+from gnuradio import blocks, gr, imrelay
 
 from .channel import ITEM, SAMPLES, rate
 from .harness import Baseline, Figure

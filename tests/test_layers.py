@@ -20,7 +20,9 @@ def imported_packages(path):
 
 @pytest.mark.parametrize("package", PYTHON_RANKS)
 def test_python_imports_point_down(package):
-    used = {(p.name, name) for p in (PYTHON / package).rglob("*.py") for name in imported_packages(p)}
+    used = {
+        (p.name, name) for p in (PYTHON / package).rglob("*.py") for name in imported_packages(p)
+    }
     assert used
     assert not {each for each in used if PYTHON_RANKS.get(each[1], 0) > PYTHON_RANKS[package]}
 
@@ -34,4 +36,6 @@ def test_includes_point_down_and_only_blocks_know_gnu_radio(layer):
         text = path.read_text()
         used = set(re.findall(r'#include (?:"|<gnuradio/imrelay/)(\w+)/', text)) - {layer}
         assert all(CPP_RANKS[other] < CPP_RANKS[layer] for other in used), path
-        assert layer == "blocks" or not re.search(r"#include <(pmt|gnuradio/(?!imrelay))", text), path
+        assert layer == "blocks" or not re.search(r"#include <(pmt|gnuradio/(?!imrelay))", text), (
+            path
+        )

@@ -106,27 +106,33 @@ HWY_INLINE cf32 sum_of_lanes(D d, complex_vector<V> x)
     return { hn::GetLane(hn::SumOfLanes(d, x.re)), hn::GetLane(hn::SumOfLanes(d, x.im)) };
 }
 
+/// exp(jx) for |x| <= π/2, by its Taylor series.
+template <class D, class V>
+HWY_INLINE complex_vector<V> small_phasor(D d, V x)
+{
+    const auto square = x * x;
+    auto sine = hn::Set(d, -1.0F / 39916800.0F);
+    auto cosine = hn::Set(d, -1.0F / 3628800);
+    const auto term = [&](float of_sine, float of_cosine) HWY_ATTR {
+        sine = hn::MulAdd(sine, square, hn::Set(d, of_sine));
+        cosine = hn::MulAdd(cosine, square, hn::Set(d, of_cosine));
+    };
+    term(1.0F / 362880, 1.0F / 40320);
+    term(-1.0F / 5040, -1.0F / 720);
+    term(1.0F / 120, 1.0F / 24);
+    term(-1.0F / 6, -1.0F / 2);
+    term(1.0F, 1.0F);
+    return { cosine, x * sine };
+}
+
 /// exp(j2π·turns), to within 1e-6.
 template <class D, class V>
 HWY_INLINE complex_vector<V> phasor(D d, V turns)
 {
-    // Taylor series of half the angle, which lies within ±π/2; squaring doubles it.
-    const auto x = (turns - hn::Round(turns)) * hn::Set(d, static_cast<float>(pi));
-    const auto square = x * x;
-    auto sine = hn::Set(d, -1.0F / 39916800);
-    auto cosine = hn::Set(d, -1.0F / 3628800);
-    sine = hn::MulAdd(sine, square, hn::Set(d, 1.0F / 362880));
-    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F / 40320));
-    sine = hn::MulAdd(sine, square, hn::Set(d, -1.0F / 5040));
-    cosine = hn::MulAdd(cosine, square, hn::Set(d, -1.0F / 720));
-    sine = hn::MulAdd(sine, square, hn::Set(d, 1.0F / 120));
-    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F / 24));
-    sine = hn::MulAdd(sine, square, hn::Set(d, -1.0F / 6));
-    cosine = hn::MulAdd(cosine, square, hn::Set(d, -1.0F / 2));
-    sine = hn::MulAdd(sine * square, x, x);
-    cosine = hn::MulAdd(cosine, square, hn::Set(d, 1.0F));
-    const auto twice = sine + sine;
-    return { hn::NegMulAdd(twice, sine, hn::Set(d, 1.0F)), twice * cosine };
+    const auto half =
+        small_phasor(d, (turns - hn::Round(turns)) * hn::Set(d, static_cast<float>(pi)));
+    const auto twice = half.im + half.im;
+    return { hn::NegMulAdd(twice, half.im, hn::Set(d, 1.0F)), twice * half.re };
 }
 
 /// Calls step(d, i) over `count` items: whole vectors, then the rest one lane at a time.

@@ -8,6 +8,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/complex-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::core::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -106,20 +108,9 @@ void box_muller_kernel(float* re,
         const auto x = as_signed(step) * hn::Set(d, static_cast<float>(pi * 0x1p-32));
         const auto mirror =
             hn::BitCast(d, hn::ShiftLeft<31>(hn::ShiftRight<12>(phase_bits)));
-        const auto x2 = x * x;
-        auto sine = hn::Set(d, -1.0F / 39916800);
-        auto cosine = hn::Set(d, -1.0F / 3628800);
-        const auto term = [&](float of_sine, float of_cosine) HWY_ATTR {
-            sine = hn::MulAdd(sine, x2, hn::Set(d, of_sine));
-            cosine = hn::MulAdd(cosine, x2, hn::Set(d, of_cosine));
-        };
-        term(1.0F / 362880, 1.0F / 40320);
-        term(-1.0F / 5040, -1.0F / 720);
-        term(1.0F / 120, 1.0F / 24);
-        term(-1.0F / 6, -1.0F / 2);
-        term(1.0F, 1.0F);
-        hn::StoreU(hn::Xor(radius * cosine, mirror), d, re + i);
-        hn::StoreU(radius * x * sine, d, im + i);
+        const auto value = scale(small_phasor(d, x), radius);
+        hn::StoreU(hn::Xor(value.re, mirror), d, re + i);
+        hn::StoreU(value.im, d, im + i);
     }
 }
 

@@ -21,65 +21,6 @@ using tag = hn::ScalableTag<float>;
 float* parts(cf32* values) { return reinterpret_cast<float*>(values); }
 const float* parts(const cf32* values) { return reinterpret_cast<const float*>(values); }
 
-/// For a short run only: each vector's phasor comes from the last, so errors add up.
-HWY_INLINE void
-rotate_run(cf32* out, const cf32* in, size_t count, ramp phase, float gain)
-{
-    const tag d;
-    const size_t lanes = hn::Lanes(d);
-    const auto first = static_cast<float>(fraction(phase.first));
-    const auto step = static_cast<float>(phase.step);
-    const auto stride = phasor(d, hn::Set(d, step * static_cast<float>(lanes)));
-    auto turn =
-        scale(phasor(d, hn::MulAdd(hn::Iota(d, 0), hn::Set(d, step), hn::Set(d, first))),
-              hn::Set(d, gain));
-    size_t i = 0;
-    for (; i + lanes <= count; i += lanes, turn = turn * stride) {
-        store(load(d, in + i) * turn, d, out + i);
-    }
-    if (i < count) {
-        cf32 turns[hn::MaxLanes(d)];
-        store(turn, d, turns);
-        for (size_t lane = 0; i + lane < count; lane++) {
-            out[i + lane] = in[i + lane] * turns[lane];
-        }
-    }
-}
-
-HWY_INLINE void
-rotate_span(cf32* out, const cf32* in, size_t count, ramp phase, float gain)
-{
-    const size_t run = 16 * hn::Lanes(tag());
-    for (size_t i = 0; i < count; i += run) {
-        const double first = phase.first + phase.step * static_cast<double>(i);
-        rotate_run(
-            out + i, in + i, std::min(run, count - i), { first, phase.step }, gain);
-    }
-}
-
-void rotate_kernel(span<cf32> out, span<const cf32> in, ramp phase, float gain)
-{
-    rotate_span(out.data(), in.data(), in.size(), phase, gain);
-}
-
-void rotate_rows_kernel(core::planes<cf32>& rows, span<const ramp> phases)
-{
-    for (size_t r = 0; r < phases.size(); r++) {
-        rotate_span(rows.row(r), rows.row(r), rows.columns(), phases[r], 1);
-    }
-}
-
-void mix_down_kernel(span<cf32> out,
-                     span<const cf32> in,
-                     const cf32* carrier,
-                     const cf32& offset)
-{
-    for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
-        store(
-            (load(d, &in[i]) - broadcast(d, offset)) * load(d, carrier + i), d, &out[i]);
-    });
-}
-
 void weigh_rows_kernel(span<cf32> out,
                        const core::planes<cf32>& rows,
                        span<const float> weights)
@@ -107,30 +48,6 @@ void scatter_kernel(span<float> out,
         }
         hn::StoreU(total, d, &out[i]);
     });
-}
-
-void measure_phases_kernel(phase_batch& batch,
-                           const core::complex_planes& values,
-                           span<const float> position)
-{
-    const tag d;
-    for (size_t i = 0; i < phase_batch::size; i += hn::Lanes(d)) {
-        const auto phase = hn::LoadU(d, &batch.phase[i]);
-        const auto slope = hn::LoadU(d, &batch.slope[i]);
-        auto common = hn::Zero(d);
-        auto sloped = hn::Zero(d);
-        for (size_t r = 0; r < position.size(); r++) {
-            const auto at = hn::Set(d, position[r]);
-            const auto value = make_complex(hn::Load(d, values.re.row(r) + i),
-                                            hn::Load(d, values.im.row(r) + i));
-            const auto error =
-                times_conjugate(value, phasor(d, hn::MulAdd(at, slope, phase))).im;
-            common = common + error;
-            sloped = hn::MulAdd(error, at, sloped);
-        }
-        hn::StoreU(common, d, &batch.common[i]);
-        hn::StoreU(sloped, d, &batch.sloped[i]);
-    }
 }
 
 void amplify_kernel(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
@@ -167,14 +84,6 @@ void add_scaled_kernel(span<cf32> total, span<const cf32> values, const cf32& we
         store(load(d, &total[i]) + load(d, &values[i]) * broadcast(d, weight),
               d,
               &total[i]);
-    });
-}
-
-void add_distance_kernel(span<float> total, span<const cf32> a, span<const cf32> b)
-{
-    for_each_vector(total.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto distance = norm(load(d, &a[i]) - load(d, &b[i]));
-        hn::StoreU(hn::LoadU(d, &total[i]) + distance, d, &total[i]);
     });
 }
 
@@ -218,20 +127,6 @@ float energy_kernel(span<const cf32> values, cf32 offset)
     return parts.real() + parts.imag();
 }
 
-phase_error measure_phase_kernel(span<const cf32> values,
-                                 span<const float> position,
-                                 float phase,
-                                 float slope)
-{
-    const cf32 sums = accumulate(values.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto at = hn::LoadU(d, &position[i]);
-        const auto turn = phasor(d, hn::MulAdd(at, hn::Set(d, slope), hn::Set(d, phase)));
-        const auto error = times_conjugate(load(d, &values[i]), turn).im;
-        return make_complex(error, error * at);
-    });
-    return { sums.real(), sums.imag() };
-}
-
 void mix_rows_kernel(span<cf32> out,
                      const core::planes<float>& matrix,
                      span<const cf32> weights)
@@ -270,47 +165,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::imrelay::phy {
 
-HWY_EXPORT(rotate_kernel);
-HWY_EXPORT(rotate_rows_kernel);
-HWY_EXPORT(mix_down_kernel);
 HWY_EXPORT(weigh_rows_kernel);
 HWY_EXPORT(scatter_kernel);
-HWY_EXPORT(measure_phases_kernel);
 HWY_EXPORT(amplify_kernel);
 HWY_EXPORT(alternate_kernel);
 HWY_EXPORT(multiply_conjugate_kernel);
 HWY_EXPORT(add_scaled_kernel);
-HWY_EXPORT(add_distance_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(sum_kernel);
 HWY_EXPORT(energy_kernel);
-HWY_EXPORT(measure_phase_kernel);
 HWY_EXPORT(mix_rows_kernel);
 HWY_EXPORT(copy_within);
-
-void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain)
-{
-    HWY_DYNAMIC_DISPATCH(rotate_kernel)(out, in, phase, gain);
-}
-
-void rotate(span<cf32> out, span<const cf32> in, ramp phase, float gain, cf32 offset)
-{
-    amplify(out, in, 1, offset);
-    rotate(out, out, phase, gain);
-}
-
-void rotate_rows(core::planes<cf32>& rows, span<const ramp> phases)
-{
-    HWY_DYNAMIC_DISPATCH(rotate_rows_kernel)(rows, phases);
-}
-
-void mix_down(span<cf32> out,
-              span<const cf32> in,
-              const cf32* carrier,
-              const cf32& offset)
-{
-    HWY_DYNAMIC_DISPATCH(mix_down_kernel)(out, in, carrier, offset);
-}
 
 void weigh_rows(span<cf32> out, const core::planes<cf32>& rows, span<const float> weights)
 {
@@ -320,13 +185,6 @@ void weigh_rows(span<cf32> out, const core::planes<cf32>& rows, span<const float
 void scatter(span<float> out, const core::planes<cf32>& rows, span<const cf32> centre)
 {
     HWY_DYNAMIC_DISPATCH(scatter_kernel)(out, rows, centre);
-}
-
-void measure_phases(phase_batch& batch,
-                    const core::complex_planes& values,
-                    span<const float> position)
-{
-    HWY_DYNAMIC_DISPATCH(measure_phases_kernel)(batch, values, position);
 }
 
 void amplify(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
@@ -349,11 +207,6 @@ void add_scaled(span<cf32> total, span<const cf32> values, const cf32& weight)
     HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(total, values, weight);
 }
 
-void add_distance(span<float> total, span<const cf32> a, span<const cf32> b)
-{
-    HWY_DYNAMIC_DISPATCH(add_distance_kernel)(total, a, b);
-}
-
 cf32 correlate(span<const cf32> a, span<const cf32> b)
 {
     return HWY_DYNAMIC_DISPATCH(correlate_kernel)(a, b);
@@ -364,14 +217,6 @@ cf32 sum(span<const cf32> values) { return HWY_DYNAMIC_DISPATCH(sum_kernel)(valu
 float energy(span<const cf32> values, cf32 offset)
 {
     return HWY_DYNAMIC_DISPATCH(energy_kernel)(values, offset);
-}
-
-phase_error measure_phase(span<const cf32> values,
-                          span<const float> position,
-                          float phase,
-                          float slope)
-{
-    return HWY_DYNAMIC_DISPATCH(measure_phase_kernel)(values, position, phase, slope);
 }
 
 void mix_rows(span<cf32> out, const core::planes<float>& matrix, span<const cf32> weights)

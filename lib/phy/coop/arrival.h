@@ -5,9 +5,8 @@
 
 namespace gr::imrelay::phy::coop {
 
-/// When a frame arrives by its first strong path. A lock's own start errs on the early
-/// side, by several samples if a path falls between two. That is safe for one sender, but
-/// the relays of a slot share one prefix.
+/// When a frame arrives by its first strong path. A lock's own start follows even a weak
+/// early one. That suits one sender, but the relays of a slot share one prefix.
 sample_time arrival_of(const frame_lock& lock, const ofdm_layout& layout);
 
 } // namespace gr::imrelay::phy::coop

@@ -5,6 +5,7 @@
 #include "phy/coop/arrival.h"
 #include "phy/coop/report.h"
 #include "phy/dsp.h"
+#include "phy/phase.h"
 #include "phy/frame/modulator.h"
 #include "phy/node/payload_node.h"
 

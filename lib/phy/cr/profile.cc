@@ -4,6 +4,7 @@
 #include "core/require.h"
 #include "phy/cr/fragments.h"
 #include "phy/dsp.h"
+#include "phy/phase.h"
 
 #include <cmath>
 

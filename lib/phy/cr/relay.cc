@@ -2,6 +2,7 @@
 #include "phy/cr/nodes.h"
 
 #include "phy/dsp.h"
+#include "phy/phase.h"
 #include "phy/node/plain_relay.h"
 
 namespace gr::imrelay::phy::cr {

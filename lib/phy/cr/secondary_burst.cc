@@ -2,7 +2,7 @@
 #include "phy/cr/secondary_burst.h"
 
 #include "core/transpose.h"
-#include "phy/dsp.h"
+#include "phy/phase.h"
 #include "phy/frame/modulator.h"
 
 namespace gr::imrelay::phy::cr {

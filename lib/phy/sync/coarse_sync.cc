@@ -2,6 +2,7 @@
 #include "phy/sync/coarse_sync.h"
 
 #include "phy/dsp.h"
+#include "phy/phase.h"
 
 #include <numeric>
 

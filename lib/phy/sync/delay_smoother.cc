@@ -2,6 +2,7 @@
 #include "phy/sync/delay_smoother.h"
 
 #include "phy/dsp.h"
+#include "phy/phase.h"
 
 #include <numeric>
 

@@ -2,6 +2,7 @@
 #include "phy/sync/head_estimator.h"
 
 #include "phy/dsp.h"
+#include "phy/phase.h"
 #include "phy/sync/band_weight.h"
 #include "phy/sync/noise_profile.h"
 
@@ -205,16 +206,21 @@ void head_estimator::fit_offsets(frame_lock& lock)
         return;
     }
     multiply_conjugate(d_scratch, d_scratch, lock.channel);
-    const phase_error trend = measure_phase(d_scratch, layout.frequencies(), 0, 0);
+    double turning = 0;
+    double tilting = 0;
+    for (const size_t c : layout.used()) {
+        turning += d_scratch[c].imag();
+        tilting += d_scratch[c].imag() * layout.frequencies()[c];
+    }
 
     // Least squares in radians a sample, and in radians a sample and subcarrier.
     const double to_slope = -radians_per_turn / static_cast<double>(layout.fft_size());
     const double noise = d_noise;
     const double heard = 2 * d_spread * band.spread / noise;
     const double assumed = 1 / std::pow(drift_prior * to_slope, 2);
-    const double sloped = 2 * (trend.sloped - band.centre * trend.common) / noise;
+    const double sloped = 2 * (tilting - band.centre * turning) / noise;
     const double slope = (sloped - assumed * lock.drift * to_slope) / (heard + assumed);
-    const double rate = trend.common / (d_spread * band.total) - band.centre * slope;
+    const double rate = turning / (d_spread * band.total) - band.centre * slope;
 
     const double drift =
         std::clamp(lock.drift + slope / to_slope, -largest_drift, largest_drift);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/lock.h"
 
-#include "phy/dsp.h"
+#include "phy/phase.h"
 
 namespace gr::imrelay::phy {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/dsp.h"
 #include "phy/frame/format.h"
+#include "phy/phase.h"
 #include "phy/sync/sample_buffer.h"
 
 namespace gr::imrelay::phy {

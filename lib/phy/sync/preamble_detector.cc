@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/preamble_detector.h"
 
-#include "phy/dsp.h"
+#include "phy/phase.h"
 
 namespace gr::imrelay::phy {
 namespace {

@@ -4,6 +4,11 @@
 #include "phy/dsp.h"
 
 namespace gr::imrelay::phy {
+namespace {
+
+constexpr size_t least_room = 1U << 15;
+
+} // namespace
 
 sample_buffer::sample_buffer(size_t history)
     : d_items(history), d_filled(history), d_origin(-samples(history)), d_begin(d_origin)
@@ -19,8 +24,10 @@ size_t sample_buffer::append(span<const cf32> heard)
         }
         d_origin = d_begin;
         d_filled -= released;
-        // With as much room again, each sample is moved less than once.
-        d_items.resize(std::max(d_items.size(), 2 * (d_filled + heard.size())));
+        // With this much room, few samples are ever moved.
+        const size_t needed = d_filled + heard.size();
+        d_items.resize(
+            std::max(d_items.size(), needed + std::max(needed / 2, least_room)));
     }
     const size_t bad = copy_usable({ d_items.data() + d_filled, heard.size() }, heard);
     d_filled += heard.size();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/symbol_tracker.h"
 
-#include "phy/dsp.h"
+#include "phy/phase.h"
 #include "phy/sync/band_weight.h"
 
 #include <numeric>

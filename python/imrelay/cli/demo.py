@@ -44,7 +44,7 @@ def demo(file: Path | None, out: Path | None, plot: Path, as_json: bool) -> int:
     check_writable(plot)
     file = file or README
     profile = Profile("ofdm-im", relay="variable")
-    frames: list[dict[str, Any]] = []
+    frame: dict[str, Any] = {}  # what was measured of the latest one
     subcarriers: list[Any] = []
 
     def keep(facts: dict[str, Any], values: Any) -> None:
@@ -56,7 +56,7 @@ def demo(file: Path | None, out: Path | None, plot: Path, as_json: bool) -> int:
         with Link(profile, CHANNEL, {"": flow}, seed=SEED) as link:
             destination = link.nodes["destination"]
             destination.listen("subcarriers", keep)
-            destination.listen("frames", lambda facts, _: frames or frames.append(facts))
+            destination.listen("frames", lambda facts, _: frame.update(facts))
             heard = vector_sink_c()
             first_part = head(sizeof_gr_complex, 8 * profile.period)
             link.top.connect(link.air.source("destination"), first_part, heard)
@@ -69,8 +69,8 @@ def demo(file: Path | None, out: Path | None, plot: Path, as_json: bool) -> int:
         f"Sent {file.name} in {summary['packets_sent']} packets: source → relay → destination.",
         "Waveform: OFDM-IM, QPSK on 2 of every 4 subcarriers; which two also carries bits.",
         f"Each hop: {CHANNEL.taps} static taps at {CHANNEL.snr:g} dB SNR, and oscillator errors.",
-        f"The destination measured {frames[0]['snr_db']:.1f} dB, a carrier {frames[0]['cfo']:+.2f} "
-        f"subcarriers off and a clock {frames[0]['ppm']:+.0f} ppm off.",
+        f"The destination measured {frame['snr_db']:.1f} dB, a carrier {frame['cfo']:+.2f} "
+        f"subcarriers off and a clock {frame['ppm']:+.0f} ppm off.",
         f"{reception_line(summary)}. {verdict}",
         f"Picture: {plot}",
     ]
