@@ -1,14 +1,6 @@
 # Finds GNU Radio, and sets PYTHON_EXECUTABLE to an interpreter that imports it.
 # The first python3 on PATH often does not (pyenv, conda).
 
-if(SKBUILD)
-    # A wheel is built in isolation from the system's packages, so look at what lies under.
-    set(isolated -I)
-    execute_process(COMMAND ${Python_EXECUTABLE} -c "import sys; print(sys._base_executable)"
-                    OUTPUT_VARIABLE base OUTPUT_STRIP_TRAILING_WHITESPACE)
-    set(PYTHON_EXECUTABLE ${base} CACHE FILEPATH "Python interpreter")
-endif()
-
 function(imports_gnuradio result candidate)
     execute_process(COMMAND ${candidate} ${isolated} -c "import gnuradio.gr"
                     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
@@ -16,6 +8,18 @@ function(imports_gnuradio result candidate)
         set(${result} FALSE PARENT_SCOPE)
     endif()
 endfunction()
+
+if(SKBUILD)
+    set(isolated -I) # pip's PYTHONPATH hides the system's packages
+    set(is_fit TRUE)
+    set(python ${Python_EXECUTABLE})
+    imports_gnuradio(is_fit ${python})
+    if(NOT is_fit) # a wheel may be built in an empty environment over the right interpreter
+        execute_process(COMMAND ${python} -c "import sys; print(sys._base_executable)"
+                        OUTPUT_VARIABLE python OUTPUT_STRIP_TRAILING_WHITESPACE)
+    endif()
+    set(PYTHON_EXECUTABLE ${python} CACHE FILEPATH "Python interpreter" FORCE)
+endif()
 
 find_program(IMRELAY_USUAL_PYTHON python3 VALIDATOR imports_gnuradio)
 mark_as_advanced(IMRELAY_USUAL_PYTHON)

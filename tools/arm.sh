@@ -6,7 +6,7 @@ sysroot=$build/arm-sysroot
 
 arm_packages=(
     libc6-dev libfftw3-dev libhwy-dev libpython3-dev libstdc++6 pybind11-dev zlib1g-dev
-    python3-click python3-hypothesis python3-numpy python3-pytest python3-pytest-timeout
+    python3-click python3-hypothesis python3-numpy python3-pytest-timeout python3-pytest-xdist
     liblbfgsb0 python3-decorator # what SciPy needs to run; its package would add a compiler
 )
 
@@ -68,5 +68,6 @@ test_on_arm() {
     ((${#tests[@]})) || mapfile -t tests < <(grep '^[^#]' "$root/tests/arm.txt")
     export PYTHONPATH=$arm/python
     "$arm/python3" -c 'from gnuradio import imrelay; assert imrelay.simd_target() == "neon"'
-    "$arm/python3" -m pytest --quiet --timeout 900 -p no:cacheprovider "${tests[@]}"
+    "$arm/python3" -m pytest --quiet --numprocesses "$(nproc)" --timeout 900 -p no:cacheprovider \
+        "${tests[@]}"
 }

@@ -52,11 +52,16 @@ def check_numpy(pybind11_version: tuple[int, int]) -> None:
     if not file or not file.is_file():
         return
     found = re.search(r"^version = ['\"]((\d+)[^'\"]*)", file.read_text(), re.MULTILINE)
-    if found and int(found[2]) >= 2:
-        raise InstallationError(
-            f"NumPy {found[1]} in {file.parents[1]} is too new: GNU Radio's bindings and ours "
-            f"need NumPy 1. Remove it, so that the system's is used: {_pip('uninstall')} numpy"
-        )
+    if not found or int(found[2]) < 2:
+        return
+    if find_spec("pmt"):
+        cure = f"Remove it, so that the system's is used: {_pip('uninstall')} numpy"
+    else:
+        cure = _no_gnuradio()
+    raise InstallationError(
+        f"NumPy {found[1]} in {file.parents[1]} is too new: GNU Radio's bindings and ours need "
+        f"NumPy 1. {cure}"
+    )
 
 
 def _explain(error: ImportError) -> str | None:
@@ -71,7 +76,7 @@ def _explain(error: ImportError) -> str | None:
     if "libgnuradio" in str(error) and "imrelay" not in str(error).partition(":")[0]:
         return f"built for another GNU Radio than this system's ({error}). Build gr-imrelay again."
     if module in ("gnuradio", "gnuradio.gr", "gnuradio.blocks", "pmt") and not find_spec("pmt"):
-        return f"{sys.executable} has no GNU Radio. {_way_to_gnuradio()}"
+        return _no_gnuradio()
     if not isinstance(error, ModuleNotFoundError):
         return None
     if module == f"{__package__}._core":
@@ -92,6 +97,10 @@ def _other_python_version() -> str | None:
             f"{sys.version.split()[0]}. {_way_to_gnuradio()}"
         )
     return None
+
+
+def _no_gnuradio() -> str:
+    return f"{sys.executable} has no GNU Radio. {_way_to_gnuradio()}"
 
 
 def _way_to_gnuradio() -> str:

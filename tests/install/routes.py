@@ -7,7 +7,6 @@ What is installed system-wide lands on an overlay that only these tests see, whi
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -41,12 +40,13 @@ class Builder(User):
     def __init__(self, home):
         super().__init__(home)
         ours = ("PYTHONPATH", "GRC_BLOCKS_PATH", "SOAPY_SDR_PLUGIN_PATH")
-        path = [each for each in os.get_exec_path() if Path(each) != Path(sys.executable).parent]
+        path = [each for each in os.get_exec_path() if Path(each) != ROOT / ".venv/bin"]
         self.environment = {name: text for name, text in os.environ.items() if name not in ours} | {
             "PATH": os.pathsep.join(path),
             # With these, ccache knows a source again wherever it has been copied to.
             "CCACHE_BASEDIR": str(home),
             "TMPDIR": str(home),
+            "CXX": os.environ.get("CXX", "c++"),
             "SKBUILD_BUILD_DIR": "build",
             "SKBUILD_CMAKE_DEFINE": "IMRELAY_WERROR=ON",
             "CMAKE_BUILD_PARALLEL_LEVEL": JOBS,
@@ -109,7 +109,7 @@ def check_main_jobs(user, prefix):
     assert user.summary("imrelay", "demo")["packets_ok"] > 0
     assert (user.home / "imrelay-demo.png").stat().st_size
     assert 0 < user.summary("imrelay", "sim", "ofdm-im", "--snr", 10, "--jobs", 2)["ber"] < 0.1
-    assert "200 of 200" in user.run("imrelay", "grc", "link", "--run").stderr
+    assert "200 of 200" in user.run("imrelay", "grc", "link", "--run").stdout
     check_virtual_radio(user)
 
 

@@ -115,6 +115,7 @@ def test_a_codebook_of_ones_own_simulates():
     assert own["ber"] == pytest.approx((1 - np.sqrt(10 / 11)) / 2, rel=0.03)
 
 
+@pytest.mark.skipif(len(imrelay.simd_targets()) == 1, reason="this CPU has one target")
 def test_every_target_counts_alike(simd_target):
     """Only a decision within rounding of a tie may differ. The sizes leave odd remainders."""
 

@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from support.command import ROOT
@@ -64,9 +65,11 @@ def check_parts_are_in(user, prefix):
     package = Path(found["virtual_radio"]).parents[1]
     assert package.is_relative_to(prefix)
     for folder, pattern in _DATA:
-        for file in (ROOT / folder).glob(pattern):
-            assert (package / file.relative_to(ROOT / folder)).is_file()
-    libraries = user.run("ldd", *package.glob("_blocks*.so")).stdout.splitlines()
+        files = [file.relative_to(ROOT / folder) for file in (ROOT / folder).glob(pattern)]
+        assert files
+        user.run("ls", *(package / file for file in files))
+    module = package / f"_blocks{sysconfig.get_config_var('EXT_SUFFIX')}"
+    libraries = user.run("ldd", module).stdout.splitlines()
     ours = [line for line in libraries if "imrelay" in line.partition("=>")[0]]
     assert len(ours) == 2
     assert all(f"=> {prefix}/" in line and ".so.0." in line for line in ours)
@@ -77,4 +80,4 @@ def check_flowgraph(user, *compiler, python=SYSTEM_PYTHON, **environment):
     (user.home / "mine.grc").write_bytes((ROOT / "apps/flowgraphs/link.grc").read_bytes())
     user.run(*compiler, ".", "mine.grc", **environment)
     done = user.run(python, "link.py", **environment)
-    assert "200 of 200 packets arrived" in done.stdout + done.stderr
+    assert "200 of 200 packets arrived" in done.stdout
