@@ -94,6 +94,10 @@ private:
                 return open;
             }
         }
+        // No source has more on their way, and each may take a frame's memory.
+        if (d_open.size() >= 2 * d_link.settings().frames_per_slot + 2) {
+            close(d_open.begin());
+        }
         auto open = std::make_shared<gathering>(gathering{ header, link_meter(d_link) });
         open->payload.symbols = d_link.symbols_for(header.length);
         open->measured.start = head.start();
@@ -107,6 +111,9 @@ private:
 
     void read_slot(const gathering_ptr& open, size_t slot)
     {
+        if (open->unread.empty()) {
+            return; // it was closed early
+        }
         std::vector<found_frame> heads = std::move(open->unread.extract(slot).mapped());
         d_reader.share_windows(heads);
         for (const found_frame& head : heads) {
@@ -130,9 +137,20 @@ private:
     {
         const auto listed = std::find(d_open.begin(), d_open.end(), open);
         if (listed != d_open.end() && now() >= open->deadline && open->unread.empty()) {
-            d_open.erase(listed);
-            decode(*open);
+            close(listed);
         }
+    }
+
+    void close(std::vector<gathering_ptr>::iterator listed)
+    {
+        gathering& whole = **listed;
+        if (!whole.payload.copies.empty()) {
+            decode(whole);
+        }
+        // Alarms may hold on to it for some slots more.
+        whole.payload.copies.clear();
+        whole.unread.clear();
+        d_open.erase(listed);
     }
 
     void decode(gathering& whole)

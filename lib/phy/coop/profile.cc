@@ -4,10 +4,15 @@
 #include "core/require.h"
 #include "phy/coop/report.h"
 
+#include <set>
+
 namespace gr::imrelay::phy::coop {
 namespace {
 
 constexpr unsigned first_seat = from_destination + 1;
+
+/// The destination keeps each sender's copy of a slot's packets until the last slot.
+constexpr size_t max_kept_values = size_t{ 1 } << 21U;
 
 } // namespace
 
@@ -30,14 +35,25 @@ profile::profile(const link_settings& settings,
             max_seats,
             " relays, summed over the slots");
     size_t added = 0;
+    std::set<size_t> senders{ 0 };
     for (const seat& place : d_schedule.seats()) {
         require(place.carriers.back() < d_coding.carriers(),
                 "carriers",
                 d_coding.carriers(),
                 "must be those of the schedule");
         added = std::max(added, blank_symbols(place) + 1);
+        senders.insert(place.relay);
     }
     set_longest_symbols(added + symbols_for(settings.packet_bytes));
+    const size_t kept = senders.size() * settings.frames_per_slot *
+                        symbols_for(settings.packet_bytes) * d_coding.carriers();
+    require(kept <= max_kept_values,
+            "packet-bytes",
+            settings.packet_bytes,
+            "with these relays and --frames-per-slot, the destination would keep ",
+            kept,
+            " subcarrier values, and the limit is ",
+            max_kept_values);
 }
 
 size_t profile::symbols_for(size_t packet_bytes) const

@@ -7,6 +7,9 @@
 namespace gr::imrelay::phy::scm {
 namespace {
 
+/// A receiver keeps a whole frame's soft bits, under every constellation in use.
+constexpr size_t max_soft_bits = size_t{ 1 } << 21U;
+
 /// The bits that tell `choices` things apart.
 size_t width_for(size_t choices)
 {
@@ -50,6 +53,18 @@ profile::profile(const link_settings& settings,
     frame_header longest;
     longest.length = settings.packet_bytes;
     set_longest_symbols(pilot_symbols + data_symbols(longest) + signalling_symbols());
+
+    size_t soft_bits = 0;
+    for (const auto& points : d_rules.set.constellations()) {
+        soft_bits += points.bits() * d_band.columns().size() * data_symbols(longest);
+    }
+    require(!d_codec.coded() || soft_bits <= max_soft_bits,
+            "packet-bytes",
+            settings.packet_bytes,
+            "with this code a receiver would keep ",
+            soft_bits,
+            " soft bits, and the limit is ",
+            max_soft_bits);
 }
 
 size_t profile::data_symbols(const frame_header& header) const

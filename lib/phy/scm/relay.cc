@@ -94,8 +94,22 @@ private:
     {
         const sample_time call =
             frame.header.sender == from_source ? d_link.step(true) : 0;
+        // The two ends never have more waiting, and each may take a frame's memory.
+        const size_t number = d_heard++;
+        if (d_held.size() < 2 * d_link.settings().frames_per_slot + 2) {
+            d_held.emplace(number, frame);
+        } else {
+            auto oldest = d_held.extract(d_held.begin()); // its memory serves again
+            oldest.key() = number;
+            oldest.mapped() = frame;
+            d_held.insert(std::move(oldest));
+        }
         at_send_time(frame.start() + 2 * d_link.step(is_brief(frame.header)) + call,
-                     [this, frame] { forward(frame); });
+                     [this, number] {
+                         if (const auto held = d_held.extract(number)) {
+                             forward(held.mapped());
+                         }
+                     });
     }
 
     void forward(const heard_frame& frame)
@@ -216,6 +230,8 @@ private:
     modulator d_modulator;
     std::array<hop, 2> d_hops; ///< by the sender at their other end
     sample_time d_round_start = -samples(2 * link_profile::max_slot);
+    std::map<size_t, heard_frame> d_held; ///< until their slot, by order of arrival
+    size_t d_heard = 0;
     std::int64_t d_forwarded = 0;
     std::int64_t d_unpaired = 0;
 

@@ -7,6 +7,8 @@ namespace gr::imrelay::phy {
 namespace {
 
 constexpr size_t least_room = 1U << 15;
+constexpr size_t most_room = 1U << 18;
+constexpr size_t largest = 1U << 23; // two of the longest slots
 
 } // namespace
 
@@ -24,10 +26,14 @@ size_t sample_buffer::append(span<const cf32> heard)
         }
         d_origin = d_begin;
         d_filled -= released;
-        // With this much room, few samples are ever moved.
         const size_t needed = d_filled + heard.size();
-        d_items.resize(
-            std::max(d_items.size(), needed + std::max(needed / 2, least_room)));
+        if (needed > most_room) {
+            d_items.reserve(
+                largest); // it then grows in place; untouched pages cost nothing
+        }
+        // With this much room, few samples are ever moved.
+        const size_t room = std::clamp(needed / 2, least_room, most_room);
+        d_items.resize(std::max(d_items.size(), needed + room));
     }
     const size_t bad = copy_usable({ d_items.data() + d_filled, heard.size() }, heard);
     d_filled += heard.size();
