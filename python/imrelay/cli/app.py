@@ -72,7 +72,9 @@ def main() -> NoReturn:
         sys.exit(INTERRUPTED)
     except OSError as error:
         _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except (ValueError, InstallationError) as error:
+    except MemoryError:
+        _refuse("out of memory")
+    except (ValueError, RuntimeError, InstallationError) as error:  # C++ raises the first two
         _refuse(str(error))
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..errors import concerning
+
 COLUMNS = ("sample", "sequence", "bytes", "crc_ok", "snr_db", "cfo", "ppm", "bit_errors")
 
 
@@ -15,18 +17,23 @@ def frame_log(path: Path | None, node: Any) -> Iterator[None]:
     if path is None:
         yield
         return
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        columns: list[str] = []
+    columns: list[str] = []
 
-        def add(facts: Mapping[str, object], _: object) -> None:
+    def add(facts: Mapping[str, object], _: object) -> None:
+        with concerning(path):
             if not columns:
                 columns.extend(dict.fromkeys([*COLUMNS, *facts]))
                 writer.writerow(columns)
             cells = (facts.get(column, "") for column in columns)
             writer.writerow(f"{cell:.6g}" if isinstance(cell, float) else cell for cell in cells)
 
-        node.listen("frames", add)
+    node.listen("frames", add)  # first, as a node that refuses must cost no file
+    file = path.open("w", newline="")
+    writer = csv.writer(file)
+    try:
         yield
         if not columns:
             writer.writerow(COLUMNS)
+    finally:
+        with concerning(path):
+            file.close()

@@ -76,7 +76,9 @@ def _compile(flowgraphs: list[Path], folder: Path) -> list[str]:
     done = subprocess.run(command, env=workbench.environment(), capture_output=True, text=True)
     if done.returncode:
         # GRC's account of the last flowgraph names each block that is at fault.
-        account = done.stdout.rpartition(">>> Loading: ")[2] or done.stderr
+        account = done.stdout.rpartition(">>> Loading: ")[2]
+        if not account or "Traceback" in done.stderr:
+            account += "\n" + done.stderr.strip().rpartition("\n")[2]
         raise ValueError(f"cannot compile {account.strip()}")
     lines = done.stdout.splitlines()
     return [line.removeprefix(_GENERATING) for line in lines if line.startswith(_GENERATING)]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..errors import concerning
 
 CSV_FORMAT = 1
 
@@ -32,17 +33,16 @@ def check_writable(path: Path) -> None:
 def write_whole(path: Path, content: bytes) -> None:
     """Replace the file in one step, so that it is never seen half written."""
     target = path.resolve()
-    if path.exists() and not (path.is_file() and os.access(target.parent, os.W_OK)):
-        path.write_bytes(content)  # a pipe or a device cannot be replaced
-        return
-    draft = target.with_name(f".imrelay-{os.getpid()}.tmp")
-    try:
-        draft.write_bytes(content)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with concerning(path):
+        if path.exists() and not (path.is_file() and os.access(target.parent, os.W_OK)):
+            path.write_bytes(content)  # a pipe or a device cannot be replaced
+            return
+        draft = target.with_name(f".imrelay-{os.getpid()}.tmp")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:

@@ -12,6 +12,7 @@ from types import TracebackType
 from typing import IO, Any, Self
 
 from .. import _core
+from ..errors import concerning
 from ..schemes.channel import SEED, checked
 from ..schemes.kinds import Integer
 
@@ -69,10 +70,8 @@ class Delivery:
         if str(path) == "-" or (path.exists() and not path.is_file()):
             return tempfile.TemporaryFile()
         self._staged = path.resolve().with_name(f".imrelay-{secrets.token_hex(6)}.part")
-        try:
+        with concerning(path):
             return self._staged.open("x+b")
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from None
 
     def finish(self) -> None:
         """Put the file in its place, once the receiving node has stopped."""
@@ -90,7 +89,7 @@ class Delivery:
             shutil.copyfileobj(self._file, sys.stdout.buffer)
             sys.stdout.buffer.flush()
         elif self.intact:
-            with self.path.open("wb") as target:
+            with concerning(self.path), self.path.open("wb") as target:
                 shutil.copyfileobj(self._file, target)
 
     def summary(self) -> dict[str, object]:

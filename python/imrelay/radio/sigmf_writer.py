@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._core import version
+from ..errors import concerning
 from ..schemes.kinds import ParameterError
 from .places import Options
 from .sample_files import FileOutput, Format, refuse_overwriting
@@ -102,7 +103,8 @@ class SigmfOutput(FileOutput):
     def _finish(self) -> None:
         text = f"{self._metadata().dumps()}\n".encode()
         if not self._is_archive:
-            self._target.write_bytes(text)
+            with concerning(self._target):
+                self._target.write_bytes(text)
             return
         stem, packed = self._target.stem, self._scratch("tar")
         try:

@@ -11,6 +11,14 @@ from .parameters import normal_name
 
 CONFIG_VERSION = 1
 MAX_TOML_BYTES = 1 << 20
+MAX_DEPTH = 32
+
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
+_TOO_LONG = "holds a number with too many digits"
+# The parser's time grows with the square of a dotted key's length.
+_DEEP_KEY = re.compile(
+    rf"""(\.[ \t]*([\w-]++|"(\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*){{{MAX_DEPTH}}}"""
+)
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
@@ -29,12 +37,28 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", _decode(path, raw))
     # A web page pads with no-break spaces, which TOML does not take for spaces.
     text = re.sub(r"(?m)^[^=\n]*=[ \xa0]*", lambda key: key[0].replace("\xa0", " "), text)
+    if _DEEP_KEY.search(text):
+        raise ValueError(f"{path}: {_TOO_DEEP}")
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"{path}: {_explain(text, str(error))}") from None
     except RecursionError:
-        raise ValueError(f"{path}: nested too deeply") from None
+        raise ValueError(f"{path}: {_TOO_DEEP}") from None
+    except ValueError:
+        raise ValueError(f"{path}: {_TOO_LONG}") from None
+    _check_sizes(path, document)
+    return document
+
+
+def _check_sizes(path: Path, value: object, depth: int = 0) -> None:
+    if depth > MAX_DEPTH:
+        raise ValueError(f"{path}: {_TOO_DEEP}")
+    if isinstance(value, int) and value.bit_length() > 1024:
+        raise ValueError(f"{path}: {_TOO_LONG}")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_sizes(path, item, depth + 1)
 
 
 def by_name(table: Mapping[str, Any], where: object) -> dict[str, Any]:
