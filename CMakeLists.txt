@@ -6,6 +6,7 @@ project(gr-imrelay VERSION ${version} LANGUAGES C CXX)
 
 option(IMRELAY_WERROR "Treat compiler warnings as errors" OFF)
 option(IMRELAY_CORE_ONLY "Build only what needs no GNU Radio, to be used from the build tree" OFF)
+option(IMRELAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,6 +17,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${IMRELAY_WERROR}>:-Werror>)
+# Each further Highway target compiles every kernel once more; these add next to no speed.
+set(unused_simd_targets HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)
+if(IMRELAY_SANITIZE)
+    include(cmake/Sanitize.cmake)
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE)

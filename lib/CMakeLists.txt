@@ -9,9 +9,8 @@ target_include_directories(gnuradio-imrelay-core PUBLIC
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-imrelay-core PRIVATE
     hwy::hwy PkgConfig::fftw3f ${FFTW3F_THREADS} Threads::Threads ZLIB::ZLIB)
-# Each further Highway target compiles every kernel once more; these add next to no speed.
 target_compile_definitions(gnuradio-imrelay-core PRIVATE
-    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+    "HWY_DISABLED_TARGETS=(${unused_simd_targets})")
 # Every aarch64 CPU has NEON. With run-time dispatch, Highway 1.0 would also ask for the AES
 # instructions, which a Raspberry Pi 4 lacks; this is its switch to do without.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
