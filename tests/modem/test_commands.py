@@ -204,19 +204,3 @@ def test_refusals_name_the_cause_and_destroy_nothing(file, args, cause):
     existing.write_bytes(bytes(80))
     assert cause in refusal(*args.split())
     assert existing.read_bytes() == bytes(80)
-
-
-def test_no_node_grows_with_its_input(file):
-    """A gigabyte of samples passes through three processes."""
-    nodes = ("source --to -", "relay --from - --to -", "destination --from -")
-    processes = []
-    for node in nodes:
-        kind, *places = node.split()
-        command = [*IMRELAY, kind, *RELAYED, *places, "--packets", "10000"]
-        heard = processes[-1].stdout if processes else None
-        processes.append(subprocess.Popen(command, stdin=heard, stdout=subprocess.PIPE))
-    for process in processes:
-        with process:
-            _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0
-        assert usage.ru_maxrss < 200_000

@@ -1,13 +1,12 @@
 """Long runs. `./check test -m soak` runs them."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, imrelay
 from gnuradio.imrelay import Profile
 from gnuradio.imrelay.nodes.runner import run_flowgraph
+
+from support.modem import resident_megabytes
 
 pytestmark = [pytest.mark.soak, pytest.mark.timeout(1200)]
 
@@ -35,10 +34,6 @@ class RandomGaps(gr.basic_block):
             out[start : start + self.length] = frame
         self.consume_each(count * self.length)
         return int(ends[-1])
-
-
-def resident_megabytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def test_a_million_frames_cross_the_relay_in_flat_memory():

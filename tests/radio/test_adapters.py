@@ -3,7 +3,6 @@
 import random
 import time
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pmt
@@ -11,6 +10,7 @@ import pytest
 from gnuradio import blocks, gr, imrelay
 
 from support.air import until
+from support.modem import resident_megabytes
 from support.streams import play, record, through
 
 RATE = 1_000_000
@@ -318,10 +318,7 @@ def test_a_device_that_fails_ends_the_flowgraph():
     assert "unplugged" in transmit.error()
 
 
-def resident_bytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
-
-
+@pytest.mark.unsanitized("AddressSanitizer takes memory of its own")
 def test_memory_stays_flat_when_pdus_come_faster_than_the_radio_sends():
     """Each round offers what a link at 1 MS/s carries in more than ten minutes."""
     size, count = 60_000, 1500
@@ -335,7 +332,7 @@ def test_memory_stays_flat_when_pdus_come_faster_than_the_radio_sends():
             node._post(port, pmt.cons(pmt.make_dict(), pmt.make_u8vector(size, 7)))
             if number % 100 == 99:
                 until(lambda: not node.nmsgs(port))
-        levels.append(resident_bytes())
+        levels.append(1e6 * resident_megabytes())
     top.stop()
     top.wait()
     assert levels[2] - levels[0] < size * count / 4

@@ -31,3 +31,34 @@ def summary(*args, **options):
 def refusal(*args, **options):
     """Return the message with which the command refuses these arguments."""
     return imrelay(*args, status=2, **options).stderr
+
+
+# A child's peak counts its parent's at the fork, so a small process stands in between.
+_MEASURE = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[2:])
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss * 1024e-6, used.ru_utime + used.ru_stime, file=open(sys.argv[1], "w"))
+sys.exit(status)
+"""
+
+
+class Measured:
+    """A command that notes its peak memory and its CPU time in the file `notes`."""
+
+    def __init__(self, notes, *args):
+        self.notes = notes
+        self.command = [sys.executable, "-c", _MEASURE, notes, *IMRELAY, *map(str, args)]
+
+    def run(self, status=0):
+        self.done = subprocess.run(self.command, capture_output=True, text=True)
+        assert self.done.returncode == status, self.done.stderr
+        return self
+
+    @property
+    def megabytes(self):
+        return float(self.notes.read_text().split()[0])
+
+    @property
+    def cpu_seconds(self):
+        return float(self.notes.read_text().split()[1])

@@ -1,7 +1,9 @@
 """Runs node blocks on arrays, and a channel that owes nothing to the product's."""
 
+import os
 import tempfile
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, imrelay
@@ -61,6 +63,10 @@ def receive(profile, *inputs, max_items=10_000_000, **options):
     run(block, *inputs, max_items=max_items, output=False)
     received.counters = block.counters()
     return received
+
+
+def resident_megabytes():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def noise(count, snr_db=0, seed=0):
