@@ -76,6 +76,7 @@ void tabled_soft_bits(soft_planes& soft,
 {
     const size_t row_bits = soft.rows() - table.grid.column_bits;
     aligned_vector<floats> terms(1 + table.points.size() + table.sums.size());
+    terms[0] = splat(0); // the empty sum; on NEON a new vector is undefined
     aligned_vector<floats> rows(size_t{ 1 } << row_bits);
     aligned_vector<floats> columns(size_t{ 1 } << table.grid.column_bits);
     aligned_vector<stretch_gains> stretches(table.grid.stretches.size());
