@@ -96,24 +96,25 @@ def test_no_node_grows_with_its_input(tmp_path):
 
 @pytest.mark.soak
 def test_a_minute_of_ten_times_the_links_rate():
-    rate, profile = 10e6, Profile("ofdm-im")
+    rate, size = 10e6, 30_000
+    profile = Profile("ofdm-im", packet_bytes=size)
     top, source, destination = gr.top_block(), imrelay.source(profile), imrelay.destination(profile)
     top.connect(source, blocks.throttle(8, rate), destination)
-    port, packet = pmt.intern("in"), pmt.cons(pmt.make_dict(), pmt.make_u8vector(500, 7))
+    port, packet = pmt.intern("in"), pmt.cons(pmt.make_dict(), pmt.make_u8vector(size, 7))
     top.start()
     started, offered, memory = time.monotonic(), 0, []
     while (seconds := time.monotonic() - started) < 60:
         while offered < 10 * seconds * rate / profile.period:
             source._post(port, packet)
             offered += 1
-        if seconds > 20:  # the queue is full after about five
+        if seconds > 20:  # the queue is full after about four
             memory.append(resident_megabytes())
         time.sleep(0.01)
     top.stop()
     top.wait()
     counters = source.counters()
     waiting = offered - counters["packets_sent"] - counters["packets_dropped"] - source.nmsgs(port)
-    assert 0 <= waiting <= (32 << 20) / 500
+    assert 0 <= waiting <= (32 << 20) / size
     assert counters["packets_dropped"] > 0.8 * offered
     assert destination.counters()["packets_ok"] > 0.05 * offered
     assert max(memory) - memory[0] < 10
