@@ -74,6 +74,11 @@ def test_refusals(codebook, rule):
         Waveform("custom", codebook=codebook)
 
 
+def test_a_name_too_long_for_a_file_is_not_repeated_in_full():
+    with pytest.raises(ParameterError, match=r"\(File name too long\)$"):
+        Custom(codebook="x" * 5000)
+
+
 def test_damaged_files_and_pickles_are_refused(tmp_path):
     path = tmp_path / "words.npy"
     np.save(path, WORDS)

@@ -141,6 +141,7 @@ def started(*args, **options):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.unsanitized("it allows two seconds by the wall clock")
 def test_a_signal_ends_a_node_with_its_files_complete(file, number):
     imrelay("source", "ofdm-im", "--in", file, "--to", "a.cf32")
     without_frames("a.cf32", 2)

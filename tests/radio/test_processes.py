@@ -167,6 +167,7 @@ def test_no_device_is_one_line(lab, kind, more, cause):
     ("kind", "flag", "number"),
     [("source", "--to", signal.SIGINT), ("destination", "--from", signal.SIGTERM)],
 )
+@pytest.mark.unsanitized("it allows two seconds by the wall clock")
 def test_a_node_with_no_air_says_so_and_stops_when_told(lab, kind, flag, number):
     node = lab.start(kind, "ofdm", "--packets", 1, flag, lab.zmq)
     until(lambda: "waiting for imrelay air" in node.stderr)

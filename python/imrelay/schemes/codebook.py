@@ -76,7 +76,8 @@ def _from_file(path: Path) -> "NDArray[Any]":
             raise ValueError("no such file")
         return open_memmap(path, mode="r")  # type: ignore[no-untyped-call, unused-ignore]
     except Exception as error:  # a damaged header can raise nearly anything
-        raise ValueError(f"must be a file of numbers from numpy.save ({error})") from None
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise ValueError(f"must be a file of numbers from numpy.save ({cause})") from None
 
 
 def _checked(value: object, path: Path | None) -> Codebook:
