@@ -40,14 +40,14 @@ def sending(lab):
 
 @pytest.mark.parametrize("scheme", LINKS)
 def test_a_file_arrives_through_the_uhd_blocks(lab, scheme):
-    scenario, own, helpers = LINKS[scheme]
+    scenario, own, middle = LINKS[scheme]
     flags = [scheme, *own, *SLOTS, *TUNED]
     hears, talks = ["--from", lab.uhd], ["--to", lab.uhd]
     talks_back = scheme == "scm-im"
     air = start_air(lab, scenario)
     out = ["--out", lab.folder / "out"]
     destination = lab.start("destination", *flags, *out, *hears, *talks * talks_back)
-    others = [lab.start(kind, *flags, *more, *hears, *talks) for kind, *more in helpers]
+    others = [lab.start(kind, *flags, *more, *hears, *talks) for kind, *more in middle]
     others.append(lab.start("source", *flags, *sending(lab), *AGAIN, *talks, *hears * talks_back))
     assert destination.finish(0, 1)["file_ok"]
     assert (lab.folder / "out").read_bytes() == FILE
