@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/coop/pieces.h"
 
-#include "phy/dsp.h"
 #include "core/require.h"
 #include "core/transpose.h"
 #include "phy/pieces/subblock_processor.h"
