@@ -131,18 +131,17 @@ public:
                      gr_vector_void_star& output_items) override
     {
         const std::lock_guard lock(d_mutex);
-        try {
-            if (!d_flushed && (waiting() < most_waiting || hears_late())) {
-                feed(ninput_items, input_items, static_cast<size_t>(noutput_items));
-            }
-        } catch (const std::exception& failure) {
-            // The scheduler would only log it, and the flowgraph would then never end.
-            d_error = failure.what();
-            d_flushed = true;
-        }
-        const size_t count = std::min(waiting(), static_cast<size_t>(noutput_items));
+        const auto room = static_cast<size_t>(noutput_items);
+        size_t count = 0;
+        size_t more = 0;
+        // A generator's pieces leave one at a time, while they are still in the cache.
+        do {
+            try_to_feed(ninput_items, input_items);
+            more = std::min(waiting(), room - count);
+            drain(output_items, count, more);
+            count += more;
+        } while (input_items.empty() && more && count < room);
         d_ended = d_flushed && count == 0;
-        drain(output_items, count);
         return d_ended ? WORK_DONE : static_cast<int>(count);
     }
 
@@ -205,19 +204,30 @@ private:
         return false;
     }
 
-    void feed(const gr_vector_int& available,
-              const gr_vector_const_void_star& inputs,
-              size_t room)
+    void try_to_feed(const gr_vector_int& available,
+                     const gr_vector_const_void_star& inputs)
+    {
+        try {
+            const bool has_room = inputs.empty()
+                                      ? waiting() == 0
+                                      : waiting() < most_waiting || hears_late();
+            if (!d_flushed && has_room) {
+                feed(available, inputs);
+            }
+        } catch (const std::exception& failure) {
+            // The scheduler would only log it, and the flowgraph would then never end.
+            d_error = failure.what();
+            d_flushed = true;
+        }
+    }
+
+    void feed(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
     {
         if (finished() && empty_handled_p()) {
             d_processor->close_messages();
         }
         if (inputs.empty()) {
-            for (size_t before = SIZE_MAX;
-                 waiting() < room && waiting() != before && !d_processor->done();) {
-                before = waiting();
-                d_processor->generate();
-            }
+            d_processor->generate();
         } else if (input_ends()) {
             d_processor->finish();
             d_flushed = true;
@@ -266,7 +276,7 @@ private:
         }
     }
 
-    void drain(const gr_vector_void_star& outputs, size_t count)
+    void drain(const gr_vector_void_star& outputs, size_t first, size_t count)
     {
         for (size_t port = 0; port < d_ports.outputs.size(); port++) {
             phy::output_stream& stream = d_processor->output(port);
@@ -274,7 +284,8 @@ private:
                 stream.take(nullptr, stream.ready());
                 continue;
             }
-            for (const phy::stream_tag& tag : stream.take(outputs[port], count)) {
+            char* out = static_cast<char*>(outputs[port]) + first * d_ports.outputs[port];
+            for (const phy::stream_tag& tag : stream.take(out, count)) {
                 add_item_tag(static_cast<unsigned>(port),
                              static_cast<std::uint64_t>(tag.time),
                              pmt::intern(tag.key),

@@ -240,7 +240,10 @@ public:
              gr_vector_void_star& /*output_items*/) override
     {
         const std::lock_guard lock(d_working);
-        const size_t rows = rows_for(noutput_items);
+        // Samples that need no conversion all go at once, which wakes the writer least.
+        const bool in_place = d_format.is_native() && d_channels == 1;
+        const size_t rows =
+            in_place ? static_cast<size_t>(noutput_items) : rows_for(noutput_items);
         span<const std::uint8_t> bytes(encode(input_items, rows), rows * d_row_bytes);
         while (!bytes.empty()) {
             if (!may_go_on()) {

@@ -6,8 +6,8 @@
 namespace gr::imrelay::phy {
 namespace {
 
-// A preamble scores (snr / (1 + snr))², which is this at -6 dB.
-constexpr float least_score = 0.04F;
+// A preamble scores (snr / (1 + snr))², which is this at -5 dB, where no header decodes.
+constexpr float least_score = 0.06F;
 constexpr size_t most_starts = 512; // in one pass, which then stays in the L1 cache
 
 } // namespace

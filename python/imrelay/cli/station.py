@@ -15,6 +15,8 @@ from ..radio.sigmf_reader import is_sigmf
 from ..schemes.kinds import Kind, Maybe
 from ..schemes.parameters import Scope, Settings, param
 
+_FILE_BUFFER_ITEMS = 1 << 18
+
 
 class PlaceName(Kind):
     metavar = "PLACE"
@@ -103,6 +105,8 @@ class Places(contextlib.ExitStack):
         for antenna, port in enumerate(ports):
             top.connect(port, (node, antenna))
         if self.output:
+            if self.output.files:  # latency does not matter, and each hand-over costs time
+                node.set_min_output_buffer(0, _FILE_BUFFER_ITEMS)
             top.connect(node, self.output.block)
         if self.record:
             for channel, port in enumerate(ports or [(node, 0)]):
