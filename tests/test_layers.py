@@ -8,7 +8,15 @@ import pytest
 from support.command import ROOT
 
 PYTHON = ROOT / "python" / "imrelay"
-PYTHON_RANKS = {"cli": 3, "experiments": 2, "nodes": 2, "radio": 2, "schemes": 1, "theory": 1}
+PYTHON_RANKS = {
+    "cli": 3,
+    "companion": 2,
+    "experiments": 2,
+    "nodes": 2,
+    "radio": 2,
+    "schemes": 1,
+    "theory": 1,
+}
 CPP_RANKS = {"blocks": 3, "radio": 3, "sim": 3, "phy": 2, "core": 1}
 
 

@@ -82,8 +82,14 @@ def test_the_rehearsals_on_the_simulated_air(start, tmp_path):
 
     copy.unlink()
     (tmp_path / "air.toml").write_text(block("docs/grc-tutorial.md", "links =", "toml"))
-    _, destination, *_ = map(start, block("docs/grc-tutorial.md", "./run air").splitlines())
-    assert destination.wait(120) == 0
+    air, destination, relay, source = block("docs/grc-tutorial.md", "./run air").splitlines()
+    start(f"{air} > air.log")
+    receiving = start(destination)
+    start(relay)
+    # A radio does not wait for its listeners, so the source starts last.
+    until_joined = 'until grep -qs "{} has joined" air.log; do sleep 0.1; done; '.format
+    start(until_joined("destination") + until_joined("relay") + source)
+    assert receiving.wait(120) == 0
     assert copy.read_bytes() == readme
 
 
