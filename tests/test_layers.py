@@ -9,9 +9,9 @@ from support.command import ROOT
 
 PYTHON = ROOT / "python" / "imrelay"
 PYTHON_RANKS = {
-    "cli": 3,
-    "companion": 2,
-    "experiments": 2,
+    "cli": 4,
+    "companion": 3,
+    "experiments": 3,
     "nodes": 2,
     "radio": 2,
     "schemes": 1,
