@@ -41,6 +41,7 @@ if(NOT IMRELAY_CORE_ONLY)
 endif()
 include(cmake/CoreLibraries.cmake)
 include(cmake/Simd.cmake)
+include(cmake/Units.cmake)
 
 include(cmake/Layout.cmake)
 add_subdirectory(lib)

@@ -3,14 +3,16 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc systems/*/blocks.cc)
 file(GLOB radio_sources CONFIGURE_DEPENDS virtual_radio/*.cc)
 list(REMOVE_ITEM core_sources ${block_sources} ${radio_sources})
+unite_by_folder(core_units ${core_sources})
 
 # Everything that has no GNU Radio in it.
-add_library(gnuradio-imrelay-core SHARED ${core_sources})
+add_library(gnuradio-imrelay-core SHARED ${core_units})
 target_include_directories(gnuradio-imrelay-core PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include/released>
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(gnuradio-imrelay-core PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(gnuradio-imrelay-core PRIVATE
     hwy::hwy imrelay-fftw Threads::Threads ZLIB::ZLIB)
 target_compile_definitions(gnuradio-imrelay-core PRIVATE ${simd_definitions})
@@ -26,7 +28,8 @@ if(IMRELAY_CORE_ONLY)
     return()
 endif()
 
-add_library(gnuradio-imrelay SHARED ${block_sources})
+unite(block_unit blocks ${block_sources})
+add_library(gnuradio-imrelay SHARED ${block_unit})
 target_link_libraries(gnuradio-imrelay PUBLIC gnuradio-imrelay-core gnuradio::gnuradio-runtime)
 target_link_libraries(gnuradio-imrelay PRIVATE PkgConfig::SoapySDR)
 
@@ -41,7 +44,8 @@ else()
 endif()
 
 # The virtual radio. It lies inside the Python package, which shows SoapySDR the way to it.
-add_library(imrelaySupport MODULE ${radio_sources})
+unite(radio_unit virtual_radio ${radio_sources})
+add_library(imrelaySupport MODULE ${radio_unit})
 target_include_directories(imrelaySupport PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(imrelaySupport PRIVATE PkgConfig::SoapySDR PkgConfig::zmq Threads::Threads)
 set_target_properties(imrelaySupport PROPERTIES

@@ -17,7 +17,7 @@
 namespace gr::imrelay {
 namespace {
 
-constexpr long buffer_items = 1 << 18; // lets the node pause without an overflow
+constexpr long receive_buffer_items = 1 << 18; // lets the node pause without an overflow
 constexpr size_t level_samples = 256;
 constexpr float clipping_level = 0.99F; // an 8-bit converter ends at 127/128
 
@@ -62,7 +62,7 @@ public:
         d_clock->set_receiver_state(radio_clock::receiver::starting);
         set_tag_propagation_policy(TPP_DONT);
         for (int port = 0; port < channels; port++) {
-            set_min_output_buffer(port, buffer_items);
+            set_min_output_buffer(port, receive_buffer_items);
         }
     }
 

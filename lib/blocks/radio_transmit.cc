@@ -22,7 +22,7 @@ namespace {
 using phy::sample_time;
 using seconds = std::chrono::duration<double>;
 
-constexpr long buffer_items = 1 << 16;
+constexpr long transmit_buffer_items = 1 << 16;
 constexpr sample_time most_samples = 1LL << 40;
 // How far ahead of the device a node runs if it receives nothing, in seconds.
 constexpr double lead = 0.25;
@@ -86,7 +86,7 @@ public:
         radio_transmit_impl::set_backoff_db(chosen.backoff_db);
         radio_transmit_impl::set_delay(chosen.delay);
         set_tag_propagation_policy(TPP_DONT);
-        set_min_output_buffer(0, buffer_items);
+        set_min_output_buffer(0, transmit_buffer_items);
         message_port_register_in(d_report_port);
         set_msg_handler(d_report_port, [this](const pmt::pmt_t& each) { note(each); });
     }

@@ -19,7 +19,7 @@ namespace gr::imrelay {
 namespace {
 
 // How long a wait may keep a flowgraph from stopping.
-constexpr int patience_ms = 20;
+constexpr int poll_ms = 20;
 // The most samples, of all channels together, in one system call.
 constexpr size_t batch = 1 << 15;
 
@@ -71,7 +71,7 @@ protected:
     /// Waits a little for `state`. With no descriptor, it just waits.
     bool becomes(host::readiness state) const
     {
-        return host::wait_until(d_descriptor, state, patience_ms);
+        return host::wait_until(d_descriptor, state, poll_ms);
     }
 
     /// Keeps errno, unless it only says to try again.

@@ -28,17 +28,18 @@ void bits_to_planes(bit_planes& out, const std::uint8_t* subblocks)
     const hn::CappedTag<std::uint8_t, tile> d;
     const size_t rows = out.rows();
     const size_t safe = safe_columns(rows, out.columns());
-    HWY_ALIGN std::uint8_t words[group * tile] = {};
+    HWY_ALIGN std::uint8_t tile_words[group * tile] = {};
     for (size_t first = 0; first < safe; first += tile) {
         const size_t count = std::min(tile, safe - first);
         for (size_t r = 0; r < rows; r += group) {
             for (size_t c = 0; c < count; c++) {
-                std::memcpy(words + group * c, subblocks + (first + c) * rows + r, group);
+                std::memcpy(
+                    tile_words + group * c, subblocks + (first + c) * rows + r, group);
             }
             for (size_t c = 0; c < count; c += hn::Lanes(d)) {
                 hn::Vec<decltype(d)> row[group];
                 hn::LoadInterleaved4(
-                    d, words + group * c, row[0], row[1], row[2], row[3]);
+                    d, tile_words + group * c, row[0], row[1], row[2], row[3]);
                 for (size_t j = 0; j < std::min(group, rows - r); j++) {
                     hn::Store(row[j], d, out.row(r + j) + first + c);
                 }
@@ -57,7 +58,7 @@ void bits_from_planes(std::uint8_t* subblocks, const bit_planes& in)
     const hn::CappedTag<std::uint8_t, tile> d;
     const size_t rows = in.rows();
     const size_t safe = safe_columns(rows, in.columns());
-    HWY_ALIGN std::uint8_t words[group * tile];
+    HWY_ALIGN std::uint8_t tile_words[group * tile];
     for (size_t first = 0; first < safe; first += tile) {
         const size_t count = std::min(tile, safe - first);
         // The last rows go first, so that what their words spill is overwritten.
@@ -68,10 +69,11 @@ void bits_from_planes(std::uint8_t* subblocks, const bit_planes& in)
                     return hn::Load(d, in.row(std::min(r + j, rows - 1)) + first + c);
                 };
                 hn::StoreInterleaved4(
-                    row(0), row(1), row(2), row(3), d, words + group * c);
+                    row(0), row(1), row(2), row(3), d, tile_words + group * c);
             }
             for (size_t c = 0; c < count; c++) {
-                std::memcpy(subblocks + (first + c) * rows + r, words + group * c, group);
+                std::memcpy(
+                    subblocks + (first + c) * rows + r, tile_words + group * c, group);
             }
         }
     }

@@ -13,12 +13,13 @@ endforeach()
 # _core needs no GNU Radio, so the simulator starts fast; _blocks does.
 function(add_bindings name library)
     file(GLOB sources CONFIGURE_DEPENDS bindings/${name}/*.cc systems/*/bindings/${name}.cc)
-    pybind11_add_module(_${name} NO_EXTRAS ${sources} ${ARGN})
+    unite(unit ${name} ${sources})
+    pybind11_add_module(_${name} NO_EXTRAS ${unit} ${ARGN})
     target_include_directories(_${name} PRIVATE bindings)
     target_link_libraries(_${name} PRIVATE ${library})
     target_compile_definitions(_${name} PRIVATE
         IMRELAY_VERSION="${PROJECT_VERSION}" ${IMRELAY_PYBIND11_ABI})
-    target_compile_options(_${name} PRIVATE -O1) # no per-sample work here; compiles faster
+    target_compile_options(_${name} PRIVATE -O0) # no per-sample work here; compiles faster
     set_target_properties(_${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${IMRELAY_PACKAGE_TO_LIBRARIES})
     install(TARGETS _${name} DESTINATION ${IMRELAY_PACKAGE_DIR})

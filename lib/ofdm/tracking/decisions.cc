@@ -13,18 +13,13 @@ namespace gr::imrelay::phy::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using namespace core::HWY_NAMESPACE;
 
-namespace {
-
-constexpr hn::ScalableTag<float> d;
-
-} // namespace
-
 void decide_kernel(span<float> trust,
                    span<const contribution> senders,
                    const cf32* y,
                    const float* noise,
                    float doubt)
 {
+    const hn::ScalableTag<float> d;
     for (size_t c = 0; c < trust.size(); c += hn::Lanes(d)) {
         // Costs are squared distances, less |y|².
         auto best = hn::Set(d, 1e30F);
@@ -68,6 +63,7 @@ float find_errors_kernel(span<cf32> error,
                          const cf32* y,
                          const float* precision)
 {
+    const hn::ScalableTag<float> d;
     auto total = hn::Zero(d);
     for (size_t c = 0; c < error.size(); c += hn::Lanes(d)) {
         auto left = load(d, y + c);
@@ -88,6 +84,7 @@ void weigh_errors_kernel(span<cf32> pull,
                          const float* precision,
                          float factor)
 {
+    const hn::ScalableTag<float> d;
     for (size_t c = 0; c < pull.size(); c += hn::Lanes(d)) {
         const auto share =
             hn::LoadU(d, trust + c) * hn::LoadU(d, precision + c) * hn::Set(d, factor);
@@ -103,6 +100,7 @@ void divide_kernel(span<cf32> ratio,
                    const cf32* channel,
                    float level)
 {
+    const hn::ScalableTag<float> d;
     for (size_t c = 0; c < ratio.size(); c += hn::Lanes(d)) {
         const auto h = load(d, channel + c);
         const auto inverse = hn::Set(d, 1) / (norm(h) + hn::Set(d, 1e-6F));
@@ -120,6 +118,7 @@ void divide_kernel(span<cf32> ratio,
 
 void add_squares_kernel(span<float> total, const cf32* values, float factor)
 {
+    const hn::ScalableTag<float> d;
     for (size_t c = 0; c < total.size(); c += hn::Lanes(d)) {
         hn::StoreU(hn::MulAdd(norm(load(d, values + c)),
                               hn::Set(d, factor),
@@ -131,6 +130,7 @@ void add_squares_kernel(span<float> total, const cf32* values, float factor)
 
 void multiply_kernel(span<cf32> out, const cf32* a, const cf32* b)
 {
+    const hn::ScalableTag<float> d;
     for (size_t c = 0; c < out.size(); c += hn::Lanes(d)) {
         store(load(d, a + c) * load(d, b + c), d, &out[c]);
     }

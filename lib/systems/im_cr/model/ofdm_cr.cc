@@ -11,7 +11,7 @@
 namespace gr::imrelay::sim::cr {
 namespace {
 
-constexpr size_t chunk_subcarriers = 1024;
+constexpr size_t baseline_chunk_subcarriers = 1024;
 
 } // namespace
 
@@ -79,8 +79,8 @@ void ofdm_cr::run(counts& total,
         work.forward_gain = static_cast<float>(
             std::sqrt(d_settings.primary_share *
                       squared_gain(core::af_gain::fixed, 0, links.g1, work.noise)));
-        for (size_t done = 0; done < trials; done += chunk_subcarriers) {
-            const size_t count = std::min(chunk_subcarriers, trials - done);
+        for (size_t done = 0; done < trials; done += baseline_chunk_subcarriers) {
+            const size_t count = std::min(baseline_chunk_subcarriers, trials - done);
             const filler fill(random, 1, count);
             work.primary_bits.resize(d_primary.bits(), count);
             work.secondary_bits.resize(d_secondary.bits(), count);

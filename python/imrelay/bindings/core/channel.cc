@@ -131,7 +131,7 @@ void bind_channel(py::module_& module)
         });
 }
 
-const registration registered(stage::interfaces, bind_channel);
+const registration channels(stage::interfaces, bind_channel);
 
 } // namespace
 } // namespace gr::imrelay::bindings

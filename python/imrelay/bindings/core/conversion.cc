@@ -113,7 +113,7 @@ void bind_conversion(py::module_& module)
              [](phy::loudest_stretch& self) { return to_array(self.samples()); });
 }
 
-const registration registered(stage::implementations, bind_conversion);
+const registration conversions(stage::implementations, bind_conversion);
 
 } // namespace
 } // namespace gr::imrelay::bindings

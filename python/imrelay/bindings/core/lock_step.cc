@@ -69,7 +69,7 @@ void bind_lock_step(py::module_& module)
              "seconds"_a);
 }
 
-const registration registered(stage::implementations, bind_lock_step);
+const registration lock_step_runs(stage::implementations, bind_lock_step);
 
 } // namespace
 } // namespace gr::imrelay::bindings

@@ -12,15 +12,15 @@ namespace {
 using core::modulation;
 
 /// Subblocks handled at a time, so that the planes stay in the cache.
-constexpr size_t batch = 256;
+constexpr size_t batch_subblocks = 256;
 
 /// Calls `work(first, count)` on each batch, with the interpreter free.
 template <class Work>
 void in_batches(size_t subblocks, const Work& work)
 {
     const py::gil_scoped_release unlocked;
-    for (size_t first = 0; first < subblocks; first += batch) {
-        work(first, std::min(batch, subblocks - first));
+    for (size_t first = 0; first < subblocks; first += batch_subblocks) {
+        work(first, std::min(batch_subblocks, subblocks - first));
     }
 }
 

@@ -86,12 +86,12 @@ void bind_network(py::module_& module)
         .def("linked_nodes", &network::linked_nodes);
 }
 
-const registration interfaces(stage::interfaces, [](py::module_& module) {
+const registration node_interfaces(stage::interfaces, [](py::module_& module) {
     const py::class_<processor, processor::sptr> base(module, "Processor");
     bind_profiles(module);
     bind_traffic(module);
 });
-const registration implementations(stage::implementations, bind_network);
+const registration networks(stage::implementations, bind_network);
 
 } // namespace
 } // namespace gr::imrelay::bindings

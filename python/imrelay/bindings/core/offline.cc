@@ -55,7 +55,7 @@ void bind_offline(py::module_& module)
     module.def("round_trip", &round_trip, "datatype"_a, "samples"_a);
 }
 
-const registration implementations(stage::implementations, bind_offline);
+const registration offline_runs(stage::implementations, bind_offline);
 
 } // namespace
 } // namespace gr::imrelay::bindings

@@ -43,7 +43,7 @@ array<cf32> box_muller(const array<std::uint32_t>& high, const array<std::uint32
     return out;
 }
 
-void bind(py::module_& module)
+void bind_random(py::module_& module)
 {
     py::class_<random_stream>(module, "RandomStream")
         .def(py::init([](std::uint64_t seed, std::uint64_t point, std::uint64_t batch) {
@@ -61,7 +61,7 @@ void bind(py::module_& module)
     module.def("box_muller", &box_muller);
 }
 
-const registration registered(stage::interfaces, bind);
+const registration random_numbers(stage::interfaces, bind_random);
 
 } // namespace
 } // namespace gr::imrelay::bindings

@@ -176,9 +176,11 @@ using model_class = py::class_<Model, sim::model, std::shared_ptr<Model>>;
 void bind_links(py::module_& module)
 {
     using sim::link_settings;
-    using modulation = std::shared_ptr<core::modulation>;
     model_class<sim::coded_link>(module, "CodedLinkModel")
-        .def(py::init<modulation, link_settings, std::shared_ptr<core::code>, size_t>());
+        .def(py::init<std::shared_ptr<core::modulation>,
+                      link_settings,
+                      std::shared_ptr<core::code>,
+                      size_t>());
 }
 
 const registration settings(stage::interfaces, bind_link_settings);

@@ -7,7 +7,7 @@
 #include <gnuradio/imrelay/masking_relay.h>
 #include <gnuradio/imrelay/slot_combiner.h>
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_coop_bicm {
 
 const registration registered(stage::implementations, [](py::module_& module) {
     bind_block(module, "copy_combiner", &copy_combiner::make, "profile"_a);
@@ -35,4 +35,4 @@ const registration registered(stage::implementations, [](py::module_& module) {
                "positive_bit"_a = 0);
 });
 
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_coop_bicm

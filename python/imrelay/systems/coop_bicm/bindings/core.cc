@@ -5,7 +5,7 @@
 #include "systems/coop_bicm/nodes/network.h"
 #include "systems/coop_bicm/nodes/stages.h"
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_coop_bicm {
 namespace {
 
 using namespace core::coop;
@@ -48,4 +48,4 @@ const registration stages(stage::implementations, [](py::module_& module) {
 });
 
 } // namespace
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_coop_bicm

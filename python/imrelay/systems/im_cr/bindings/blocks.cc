@@ -7,7 +7,7 @@
 #include <gnuradio/imrelay/cr_secondary_mapper.h>
 #include <gnuradio/imrelay/cr_sensing.h>
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_im_cr {
 
 const registration registered(stage::implementations, [](py::module_& module) {
     bind_setter(bind_block(module,
@@ -41,4 +41,4 @@ const registration registered(stage::implementations, [](py::module_& module) {
                "positive_bit"_a = 0);
 });
 
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_im_cr

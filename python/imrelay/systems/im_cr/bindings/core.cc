@@ -8,7 +8,7 @@
 #include "systems/im_cr/nodes/network.h"
 #include "systems/im_cr/nodes/stages.h"
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_im_cr {
 namespace {
 
 using core::constellation;
@@ -181,4 +181,4 @@ const registration stages(stage::implementations, [](py::module_& module) {
 });
 
 } // namespace
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_im_cr

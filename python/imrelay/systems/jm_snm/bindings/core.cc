@@ -8,7 +8,7 @@
 #include "dsp/transpose.h"
 #include "systems/jm_snm/model/rated_link.h"
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_jm_snm {
 namespace {
 
 using core::number_modulation;
@@ -101,4 +101,4 @@ void bind(py::module_& module)
 const registration registered(stage::implementations, bind);
 
 } // namespace
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_jm_snm

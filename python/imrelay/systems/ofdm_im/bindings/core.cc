@@ -3,7 +3,7 @@
 
 #include "systems/ofdm_im/model/ofdm_im.h"
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_ofdm_im {
 namespace {
 
 const registration model(stage::implementations, [](py::module_& module) {
@@ -13,4 +13,4 @@ const registration model(stage::implementations, [](py::module_& module) {
 });
 
 } // namespace
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_ofdm_im

@@ -5,7 +5,7 @@
 #include <gnuradio/imrelay/scm_mapper.h>
 #include <gnuradio/imrelay/scm_reorder.h>
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_scm_im {
 
 const registration registered(stage::implementations, [](py::module_& module) {
     bind_block(module, "scm_mapper", &scm_mapper::make, "profile"_a);
@@ -30,4 +30,4 @@ const registration registered(stage::implementations, [](py::module_& module) {
                 &scm_detector::set_detector);
 });
 
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_scm_im

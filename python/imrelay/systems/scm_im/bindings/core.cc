@@ -7,7 +7,7 @@
 #include "systems/scm_im/model/scm_im.h"
 #include "systems/scm_im/nodes/stages.h"
 
-namespace gr::imrelay::bindings {
+namespace gr::imrelay::bindings::of_scm_im {
 namespace {
 
 using namespace core::scm;
@@ -117,4 +117,4 @@ const registration stages(stage::implementations, [](py::module_& module) {
 });
 
 } // namespace
-} // namespace gr::imrelay::bindings
+} // namespace gr::imrelay::bindings::of_scm_im
