@@ -758,17 +758,17 @@ documentation: |-
       Constellation: Constellation.
       Code: Convolutional code, by its octal generators.
       Carriers: Data subcarriers; band is the link level's 3/4 of the FFT.
-      Stride: Subcarriers from one coded bit to the next.
-      Relays: Taps of the first and second hop of relays 1, 2, ...
-      Hop gain (dB): Gain of each relay's two hops (0:0).
+      Stride: Subcarriers from one coded symbol to the next; it must be coprime to --carriers.
+      Relays: Each relay, by the taps of its first and second hop: up to 30 relays and 256 taps.
+      Hop gain (dB): Gain of each relay's two hops, from -300, which is absent, to 100 (0:0).
       Direct taps: Taps of the direct link; 0 for none.
       Direct gain (dB): Gain of the direct link.
       Tap decay (dB): Drop in power from tap to tap, on all links.
-      Groups: Who sends together: + joins a slot, / starts the next (all in one).
+      Groups: Who sends together: + joins a slot, and / starts the next. A relay may be in several slots or in none. By default all share one.
       Allocation: Whether a group's relays take subcarriers in turn, or by their numbers of taps.
-      Chunk map: The relay of each position, repeated; overrides --allocation.
-      AF gain: A relay's gain: for unit power, or 1/|H| as in the analysis.
-      Select: Choose the groups: the best split, subset or relay, or the relay of highest mean SNR.
+      Chunk map: For each slot a list of relays, of which position p takes entry p modulo its length. It overrides --allocation.
+      AF gain: A relay's gain: 1/√(|H1|² + N0) for unit power (eq. 4), or the ideal 1/|H1| (eq. 5), which a relay node refuses.
+      Select: Choose the groups: the split of all relays (grouping, eq. 24) or the one group (subset, eq. 26) of least cost, or one relay by its weaker hop's determinant (best, eq. 28) or mean SNR (max-min).
       Slots: Slots of --select grouping.
       Max relays: Most relays of --select subset.
       Design SNR: The SNR in dB that --select plans for.
@@ -781,41 +781,41 @@ documentation: |-
       n: Subcarriers in a subblock.
       k: Subcarriers of the first constellation in a subblock.
       Constellation: The first constellation; the second follows.
-      Patterns: The pattern of each index value, in place of lexicographic order.
+      Patterns: The pattern of each index value, with subcarrier 0 on the left, in place of lexicographic order. Such a table is searched entry by entry.
       Detector: Maximum likelihood, or the most probable pattern.
-      Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+      Unused: Whether llr and greedy take the best legal pattern, or keep the k highest scores even if that pattern is never sent; its index bits are then zero.
 
     im-cr: Cognitive radio: a secondary user on the subcarriers that relayed OFDM-IM leaves idle.
       Constellation: The primary user's constellation.
       n: Subcarriers in a subblock.
       k: Subcarriers of a subblock that the primary user takes.
       Secondary's constellation: The secondary user's constellation (that of --mod).
-      Detector: The primary receiver trusts its estimate of the secondary's channel (ml1), knows only its power (ml2), or allows for the error (ml3). The rest may find an illegal pattern.
-      Sensing: How the secondary transmitter finds the idle subcarriers.
-      Sensing threshold (dB): The secondary is silent when it receives the primary below this SNR.
+      Detector: The primary receiver trusts its estimate of the secondary's channel (ml1), knows only its power (ml2), or allows for the error (ml3). near-ml1, near-ml2 and llr, which sums over the points, take the k best subcarriers; an illegal pattern's index is its rank, wrapped.
+      Sensing: How the secondary transmitter finds the best legal pattern: it is told, it knows its channel (ml), or it does not (energy). No node that runs alone can be told.
+      Sensing threshold (dB): The secondary is silent when it receives the primary below this SNR: a subblock's in sim, and a frame's at link level.
       Code: Octal generators of a convolutional code, ldpc-1/2 to ldpc-5/6, or ldpc:FILE.alist.
       Relay: The relay's gain rule.
       Min frames: For the secondary's sake, the source adds filler up to this many full frames.
 
     jm-iq-snm: Joint-mapping SNM on the I and Q parts separately, with PAM.
       n: Subcarriers in a subblock.
-      v: The most active subcarriers in each of I and Q.
+      v: The largest number of active subcarriers, in I and in Q.
       Constellation: One constellation, or one for each count from 1 to v.
-      Window: Which entries of the list are used. min-rank1 has the fewest pairs that differ on one subcarrier; auto is that up to 2^20 entries, and last beyond.
-      Vbar: What the mean count that scales the power is taken over.
-      Labels: The order in which a constellation's points are listed.
-      Strongest: Use only this many of a subblock's best subcarriers.
+      Window: Which run of the list's entries is used. min-rank1, the paper's rule, takes the first run with the fewest pairs that differ on just one subcarrier, among up to 2^22 entries. auto is min-rank1 up to 2^20 entries, and last beyond.
+      Vbar: The power is scaled by the mean number of active subcarriers: over the codewords in use, or over all patterns, which usually overspends energy.
+      Labels: The order of a constellation's points. natural goes along each axis, or round the ring.
+      Strongest: Use only this many of a subblock's best subcarriers, from v to n. Rates are still per n.
       Detector: Maximum likelihood, or the paper's LLR detector.
-      Constellation of Q: The same for Q, if it differs from I.
+      Constellation of Q: The constellations of Q, if they differ from those of I.
 
     jm-snm: Joint-mapping SNM: the bits pick one of all ways to put symbols on 1 to v subcarriers.
       n: Subcarriers in a subblock.
-      v: The most active subcarriers.
+      v: The largest number of active subcarriers.
       Constellation: One constellation, or one for each count from 1 to v.
-      Window: Which entries of the list are used. min-rank1 has the fewest pairs that differ on one subcarrier; auto is that up to 2^20 entries, and last beyond.
-      Vbar: What the mean count that scales the power is taken over.
-      Labels: The order in which a constellation's points are listed.
-      Strongest: Use only this many of a subblock's best subcarriers.
+      Window: Which run of the list's entries is used. min-rank1, the paper's rule, takes the first run with the fewest pairs that differ on just one subcarrier, among up to 2^22 entries. auto is min-rank1 up to 2^20 entries, and last beyond.
+      Vbar: The power is scaled by the mean number of active subcarriers: over the codewords in use, or over all patterns, which usually overspends energy.
+      Labels: The order of a constellation's points. natural goes along each axis, or round the ring.
+      Strongest: Use only this many of a subblock's best subcarriers, from v to n. Rates are still per n.
       Detector: Maximum likelihood, or the paper's LLR detector.
 
     ofdm: Plain OFDM, the baseline: every subcarrier carries a symbol.
@@ -825,23 +825,23 @@ documentation: |-
       n: Subcarriers in a subblock.
       k: Active subcarriers in a subblock.
       Constellation: Constellation.
-      Patterns: The pattern of each index value, in place of lexicographic order.
-      Detector: Maximum likelihood, the most probable pattern, or energy alone; or the same on y/h.
-      Unused: Whether llr and greedy take the best legal pattern, or keep one that is never sent.
+      Patterns: The pattern of each index value, with subcarrier 0 on the left, in place of lexicographic order. Such a table is searched entry by entry.
+      Detector: ml finds the likeliest codeword, llr the most probable pattern, and greedy the subcarriers of most energy. Each -equalised form works on y/h, and takes the noise there to be the same on all subcarriers, at the subblock's mean SNR.
+      Unused: Whether llr and greedy take the best legal pattern, or keep the k highest scores even if that pattern is never sent; its index bits are then zero.
 
     scm-im: A relay pairs the chunks of two hops, and signals their order by rotating them.
       n: Chunks in a block.
-      Chunk: Adjacent subcarriers in a chunk.
+      Chunk: Adjacent subcarriers in a chunk; a block may have 16,384 in all.
       Constellation: One constellation, or n of them for adaptive modulation, the weakest pair's first.
-      Pairing: The best chunk goes in the best slot, or in the worst.
-      Signalling: The order is told by the modes, added symbols or a side channel; none does not reorder.
-      Detector: The best order by distance, or by distance over noise; or slot by slot, by SNR or gain.
-      AF gain: The relay's fixed gain.
+      Pairing: The best chunk goes into the best slot (btb), or into the worst (btw), and so on.
+      Signalling: The destination learns the order from the rotations (index), from added symbols (explicit, for n up to 20), or for free (ideal). With none the relay does not reorder.
+      Detector: ml takes the order of least total distance (eq. 7), and ml-weighted, which is true ML, divides each distance by its noise. greedy gives each slot, by falling SNR, the nearest mode that is left. greedy-gain goes by channel gain, and so needs no noise variance.
+      AF gain: The relay's fixed gain: G² is the mean of 1/(|H1|² + N0) for semi-blind, and 1/(1 + N0) for mean-power.
       Order's constellation: Constellation of explicit signalling (the smallest of --mod).
-      Modes: Whether the relay turns each chunk, or shifts a QAM.
-      Step (degrees): Degrees from one mode to the next (the best for --mod).
+      Modes: Whether the relay rotates each chunk, or shifts n = m² chunks of one QAM so that together they form a finer QAM.
+      Step (degrees): Degrees from one mode to the next. By default it is 360/(n M) for PSK, with the largest M. For QAM it is the multiple of 0.25, up to 45, that keeps the modes farthest apart.
       Hop gains (dB): Mean gain of each hop (0,0).
-      Chunk pilots: Pilots that travel with each chunk; in sim, 0 is a known channel.
+      Chunk pilots: Pilots that travel with each chunk. A link needs 2 or more; in sim, 0 is a known channel.
       Code: Octal generators of a convolutional code, ldpc-1/2 to ldpc-5/6, or ldpc:FILE.alist.
 
     snm: Subcarrier number modulation: the number of active subcarriers carries bits.
@@ -851,18 +851,18 @@ documentation: |-
     Every single link:
       Code: Octal generators of a convolutional code, ldpc-1/2 to ldpc-5/6, or ldpc:FILE.alist.
       Relay: A relay that amplifies with fixed or variable gain, or decodes and forwards.
-      Hop gains (dB): Mean gain to the relay and from it (0,0).
-      Direct gain (dB): Mean gain of a path beside the relay.
+      Hop gains (dB): Mean gain in dB to the relay and from it (0,0).
+      Direct gain (dB): Mean gain in dB of a direct path beside the relay.
       Combiner: How antennas are merged: maximum ratio, or selection.
 
     The frame:
-      FFT size: A power of two; 3/4 of it carry data.
+      FFT size: Size of the FFT, a power of two; 3/4 of its subcarriers carry data.
       Pilots: Pilots in every 64 subcarriers: 4, or for a fast channel 8 or 16, in place of data.
       Packet bytes: The most bytes in one frame.
       Turnaround: Idle samples between two slots. A real radio needs milliseconds.
-      Frames per slot: Frames in a slot.
-      Duplex: Whether the source leaves room for the relay, or that has its own frequency.
+      Frames per slot: Frames in a slot. More of them win back the time that a long turnaround costs.
+      Duplex: Whether the relay takes turns with the source, or sends on a frequency of its own.
       Gap: Idle samples after each of the source's periods.
-      Input level (dBFS): The power, in dBFS, that a fixed-gain relay expects; by default the mean of its input.
+      Input level (dBFS): The power, in dBFS, that a fixed-gain relay expects; by default the mean of about the last 256 frames.
 
 file_format: 1

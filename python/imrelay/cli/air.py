@@ -8,21 +8,51 @@ from pathlib import Path
 import click
 
 from ..emulator.protocol import ZmqAddress
-from ..emulator.scenario import Scenario, shipped_scenarios
+from ..emulator.scenario import (
+    EmulatorSettings,
+    LinkSettings,
+    NodeSettings,
+    Scenario,
+    shipped_scenarios,
+)
 from ..emulator.server import EmulatorServer
 from ..link.runner import TimeLimits
 from ..link.summary import Summary
-from ..params.parameters import checked
+from ..params.parameters import Settings, checked
 from ..stopping import stop_requests
 
+_TABLES: dict[str, type[Settings]] = {
+    "Keys at the top of a scenario": EmulatorSettings,
+    "Keys of a table [node.NAME]": NodeSettings,
+    'Keys of a table [link."A > B"]': LinkSettings,
+}
 
-@click.command(epilog=f"Shipped scenarios: {', '.join(shipped_scenarios())}.")
+
+class _AirCommand(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, table in _TABLES.items():
+            rows = [
+                (each.key, f"{each.help} [{default}]" if default else each.help)
+                for each in table.parameters()
+                for default in [each.kind.format(each.default)]
+            ]
+            with formatter.section(title):
+                formatter.write_dl(rows)
+        super().format_epilog(ctx, formatter)
+
+
+@click.command(cls=_AirCommand, epilog=f"Shipped scenarios: {', '.join(shipped_scenarios())}.")
 @click.argument("path", metavar="SCENARIO.toml", type=click.Path(path_type=Path))
 @click.option("--endpoint", metavar="ENDPOINT", help="Listen here, not at the scenario's endpoint.")
-@click.option("--duration", metavar="X", help="Stop after this many seconds.")
+@click.option("--duration", metavar="SECONDS", help="Stop after this many seconds.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON lines; the summary is last.")
 def air(path: Path, endpoint: str | None, duration: str | None, as_json: bool) -> int:
-    """Be the medium between nodes that run as processes of their own.
+    """Emulate the channel between nodes that run as separate processes.
+
+    A scenario says who receives whom, as in links = ["source > relay", "relay <> destination"].
+    Beside the keys below, its top takes the channel's flags of `link`. A node may have its own
+    interference and faults, and a link its own channel, taps, rician-k, static, doppler,
+    delay-spread and delay.
 
     Nodes on zmq: endpoints run in lock-step, and the emulator ends after its leading node. Virtual
     radios run by the wall clock, and the emulator lasts until it is stopped.

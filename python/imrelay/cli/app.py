@@ -21,7 +21,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "secondary": (".node", "Send on the subcarriers that a primary user leaves idle."),
     "destination": (".node", "Receive a file, or measure error rates."),
     "measure": (".measure", "Measure error rates against the SNR, over radios."),
-    "air": (".air", "Be the medium between nodes that run as processes of their own."),
+    "air": (".air", "Emulate the channel between nodes that run as separate processes."),
     "doctor": (".doctor", "Check the installation, and how fast a radio can answer."),
     "grc": (".grc", "Open GNU Radio Companion with these blocks, or compile a flowgraph."),
     "sim": (".sim", "Measure error rates in a paper's model, by Monte Carlo."),
@@ -72,7 +72,11 @@ def plain_flag(word: str) -> str:
 def imrelay() -> None:
     """OFDM index modulation and amplify-and-forward relaying.
 
-    Exit status: 0 done; 1 ran, but data is missing; 2 bad usage or input.
+    Start with 'imrelay demo'. 'imrelay COMMAND SCHEME --help' lists a command's flags, as in
+    'imrelay sim ofdm-im --help'.
+
+    The exit status is 0 when the job is done, 1 when it ran but data is missing, and 2 for bad
+    usage or input.
     """
     simd_target()  # refuses a mistyped IMRELAY_SIMD
 

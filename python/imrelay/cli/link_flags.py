@@ -10,7 +10,7 @@ from ..params.channel import SEED
 from ..params.frame import Frame
 from ..params.kinds import File, Maybe, Switch
 from ..params.parameters import Scope, Settings, param
-from .scheme_command import Section
+from .scheme_command import Section, scheme_sections
 
 FILE = Maybe(File())
 
@@ -45,5 +45,5 @@ class Reporting(Settings):
 
 
 def profile_sections(scheme: type[Scheme] | None) -> list[Section]:
-    own = [Section(f"Flags of {scheme.name}", profile_parameters(scheme))] if scheme else []
+    own = scheme_sections(scheme, profile_parameters(scheme)) if scheme else []
     return [*own, Section("The frame", Frame.parameters())]

@@ -52,18 +52,19 @@ class Survey(Settings):
     versus: tuple[str, ...] | None = param(
         None,
         Maybe(Several(Word(), 7, separator="\n")),
-        'Another profile, as "SCHEME FLAGS" or a TOML file; again for more.',
+        'Another profile, as "SCHEME FLAGS" or a TOML file; again for more, up to seven. Each '
+        "inherits the first one's frame flags and --relay.",
         _NODE,
     )
     role: str | None = param(
         None,
         Maybe(Choice("source", "relay", "destination")),
-        "For a node with both --from and --to, which otherwise is both ends.",
+        "What a node with both --from and --to is. Without it, that node is both ends.",
         _NODE,
     )
     csv: Path = param(Path("measure.csv"), FILE, "Where a receiver writes the results.", _NODE)
     plot: Path | None = param(
-        None, FILE, "Where it draws them; by default a PNG beside the CSV.", _NODE
+        None, FILE, "Where a receiver draws the results; by default a PNG beside the CSV.", _NODE
     )
     csi: Path | None = param(None, FILE, "Also save the first profile's channels here.", _NODE)
     json: bool = param(False, Switch(), "Print JSON lines; the summary is last.", _NODE)

@@ -14,7 +14,7 @@ from ..params import Scheme
 from ..params.kinds import File, Maybe, Switch
 from ..params.parameters import IN_MODEL, Settings, param
 from ..streams import takes_stdout
-from .scheme_command import Section
+from .scheme_command import Section, scheme_sections
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +32,8 @@ class Output(Settings):
             check_writable(self.csv)
 
 
-def scheme_section(scheme: type[Scheme] | None) -> Section:
-    return Section("The scheme", scheme.parameters(IN_MODEL) if scheme else [])
+def model_sections(scheme: type[Scheme] | None) -> list[Section]:
+    return scheme_sections(scheme, scheme.parameters(IN_MODEL)) if scheme else []
 
 
 def describe(scheme: Scheme) -> str:

@@ -9,13 +9,15 @@ import click
 
 from ..errors import located
 from ..io.clashes import refuse_clashes
-from ..params import Scheme, all_schemes, find_scheme
+from ..params import ParameterError, Scheme, all_schemes, find_scheme
 from ..params.config import read_config
 from ..params.kinds import Switch
 from ..params.parameters import Parameter, refuse_unknown
+from ..params.single_link import SingleLink
 from .app import plain_flag
 
 Values = dict[str, object]
+Terms = Mapping[str, str]  # names, with what each means
 _OUTPUTS = ("out", "frames", "csv", "csi")
 
 
@@ -27,6 +29,15 @@ class Section:
     parameters: Sequence[Parameter]
 
 
+def scheme_sections(scheme: type[Scheme], parameters: Sequence[Parameter]) -> list[Section]:
+    """Put a scheme's own flags before those that it shares with others."""
+    shared = SingleLink.parameters()
+    return [
+        Section(f"Flags of {scheme.name}", [each for each in parameters if each not in shared]),
+        Section("The link", [each for each in parameters if each in shared]),
+    ]
+
+
 class SchemeCommand(click.Command):
     """Parses SCHEME, --config and declared parameters, and hands them to `run`.
 
@@ -34,7 +45,8 @@ class SchemeCommand(click.Command):
     `run(scheme, values)` gets, by field name and unparsed, only the values that the user gave:
     those of --config, overridden by flags. A flag that may be repeated, named in `repeatable`,
     gives a tuple. `run` returns the exit status. Without --config, `recorded(names)` may give a
-    scheme and flags in its place, from the values of --from.
+    scheme and flags in its place, from the values of --from. `metrics(scheme)` describes what
+    --metric may name.
     """
 
     def __init__(
@@ -45,10 +57,11 @@ class SchemeCommand(click.Command):
         help: str,
         repeatable: Sequence[str] = (),
         recorded: Callable[[Sequence[str]], tuple[str | None, Values]] = lambda _: (None, {}),
+        metrics: Callable[[Scheme], Terms] | None = None,
     ) -> None:
         super().__init__(name, callback=self._invoke, help=help)
         self._sections, self._run, self._repeatable = sections, run, repeatable
-        self._recorded = recorded
+        self._recorded, self._metrics = recorded, metrics
         self._scheme: type[Scheme] | None = None
         self._stored: dict[str, object] = {}
 
@@ -71,7 +84,7 @@ class SchemeCommand(click.Command):
                 raise ValueError(f"{path}: {cause}; {rule}")
             raise click.UsageError(f"SCHEME must come first: {', '.join(all_schemes())}", ctx)
 
-        offered = {each.name: each for part in self._parts() for each in part.parameters}
+        offered = {each.name: each for part in self.sections() for each in part.parameters}
         # A flag of the scheme that this command lacks is parsed, so that `run` can say why.
         lacking = {each.name: each for each in self._scheme.parameters()} if self._scheme else {}
         parameters = lacking | offered
@@ -84,8 +97,16 @@ class SchemeCommand(click.Command):
         self.params += [self._option(parameter) for parameter in parameters.values()]
         return super().parse_args(ctx, args)
 
-    def _parts(self) -> Iterable[Section]:
+    def sections(self) -> Iterable[Section]:
         return self._sections(self._scheme)
+
+    def _described_metrics(self) -> Terms:
+        if not (self._scheme and self._metrics):
+            return {}
+        try:
+            return self._metrics(self._scheme())
+        except ParameterError:  # it has a flag with no default
+            return {}
 
     def _option(self, parameter: Parameter) -> click.Option:
         names = [f"--{parameter.key}", parameter.name]
@@ -105,10 +126,13 @@ class SchemeCommand(click.Command):
         if not self._scheme:
             with formatter.section(f"Schemes ('{ctx.command_path} SCHEME --help' has their flags)"):
                 formatter.write_dl([(name, _summary(s)) for name, s in all_schemes().items()])
-        for section in self._parts():
+        for section in self.sections():
             if section.parameters:
                 with formatter.section(section.title):
                     formatter.write_dl([each.help_row() for each in section.parameters])
+        if terms := self._described_metrics():
+            with formatter.section("What --metric may name, with the default flags"):
+                formatter.write_dl(list(terms.items()))
         with formatter.section("Also"):
             config = "A TOML file that stands for SCHEME and flags; flags override it."
             formatter.write_dl([("--config FILE", config), ("-h, --help", "Show this help.")])

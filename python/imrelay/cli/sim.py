@@ -16,7 +16,7 @@ from ..params.parameters import IN_MODEL
 from ..params.snr import Levels
 from ..theory import applicable_forms, evaluate
 from .progress import progress
-from .results import Output, Report, describe, scheme_section
+from .results import Output, Report, describe, model_sections
 from .scheme_command import SchemeCommand, Section, Values
 
 _THEORY_POINTS = 61
@@ -24,7 +24,7 @@ _THEORY_POINTS = 61
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
     return [
-        scheme_section(scheme),
+        *model_sections(scheme),
         Section("The run", Levels.parameters() + Goal.parameters() + Computer.parameters()),
         Section("Output", Output.parameters()),
     ]
@@ -113,4 +113,7 @@ sim = SchemeCommand(
     _sections,
     _run,
     help="Measure a scheme's error rates in its paper's model, with 95 % intervals.",
+    metrics=lambda scheme: {
+        name: metric.meaning or metric.label for name, metric in scheme.metrics().items()
+    },
 )

@@ -74,7 +74,7 @@ def options() -> list[click.Parameter]:
         return click.Option([f"--{each.key}"], is_flag=is_flag, metavar=metavar, help=help)
 
     own = [option(each, each.help) for each in Destination.parameters() + Computer.parameters()]
-    return [*own, *(option(each, f"In place of the file's {each.key}.") for each in _OVERRIDES)]
+    return [*own, *(option(each, f"Replace {each.key} on every curve.") for each in _OVERRIDES)]
 
 
 @contextlib.contextmanager

@@ -9,13 +9,14 @@ from ..params import Scheme
 from ..params.metrics import ClosedForm
 from ..params.parameters import IN_MODEL
 from ..theory import Evaluation, chosen_forms, evaluate
-from .results import Output, Report, describe, scheme_section
-from .scheme_command import SchemeCommand, Section, Values
+from ..theory.forms import closed_forms
+from .results import Output, Report, describe, model_sections
+from .scheme_command import SchemeCommand, Section, Terms, Values
 
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
     return [
-        scheme_section(scheme),
+        *model_sections(scheme),
         Section("The formulas", Evaluation.parameters()),
         Section("Output", Output.parameters()),
     ]
@@ -72,6 +73,16 @@ def _plot(
     )
 
 
+def _described(scheme: Scheme) -> Terms:
+    forms = closed_forms(scheme).items()
+    return {name: form.note if isinstance(form, ClosedForm) else form for name, form in forms}
+
+
 theory = SchemeCommand(
-    "theory", _sections, _run, help="Evaluate a scheme's closed forms: exact rates and bounds."
+    "theory",
+    _sections,
+    _run,
+    help="Evaluate a scheme's closed forms: exact rates and bounds. Equation numbers are those of "
+    "its paper. Asked for a form that does not hold, it says what that needs.",
+    metrics=_described,
 )

@@ -24,6 +24,12 @@ class Air:
     Fading is redrawn every `period` samples of the first node's clock, or never if that is 0.
     Every `source` ends `linger` samples after the last leading node's stream.
 
+    The nodes run in lock-step: each receives sample i once all its senders have sent that far,
+    and a sender may be 32,768 samples ahead of its slowest listener. A node never receives
+    itself, and one that only sends ends when its listeners have. Tags do not cross the emulator,
+    and the sample at which a setter acts depends on the scheduler. It holds up to 256 nodes, each
+    with up to 64 antennas, and 4096 links times antennas.
+
     With `medium=_core.Medium(linger)`, no blocks are made: the caller pushes and pulls.
     """
 

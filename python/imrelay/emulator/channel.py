@@ -28,6 +28,11 @@ class channel(_blocks.channel):
 
         Fading is redrawn every `period` samples, or never if that is 0; a `response` is a fixed
         impulse response in its place. The noise is `snr` below `signal_power`, whatever the input.
+
+        A hop applies the sender's amplifier, the delay and clock offset, fading, the carrier
+        offset and its gain. The receiver adds noise and interference, and then applies phase
+        noise, I/Q imbalance, DC and its converter. Values between samples come from a 24-tap
+        windowed sinc, whose error is over 50 dB below a signal within 52/64 of the band.
         """
         hop = Channel.from_values(settings).with_hardware(checked("fft_size", fft_size, FFT_SIZE))
         propagation = hop.propagation(seed, period, gain_db=gain_db, response=response)

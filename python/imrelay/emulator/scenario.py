@@ -26,27 +26,43 @@ _OF_LINKS = ("channel", "taps", "rician_k", "static", "doppler", "delay_spread",
 @dataclass(frozen=True, kw_only=True)
 class EmulatorSettings(Settings):
     endpoint: str = param("tcp://127.0.0.1:5770", ZmqAddress(), "Where nodes find the emulator.")
-    seed: int = param(0, SEED, "Of the noise and the fading.")
-    fft_size: int = param(64, FFT_SIZE, "Gives cfo its unit.")
+    seed: int = param(0, SEED, "The seed of the noise and the fading.")
+    fft_size: int = param(64, FFT_SIZE, "The size of the FFT, which gives cfo its unit.")
     period: int = param(0, SAMPLES, "Samples between draws of the fading; 0 for one draw.")
-    linger: int = param(1 << 18, SAMPLES, "Samples that the emulator outlasts the leading nodes.")
+    linger: int = param(
+        1 << 18,
+        SAMPLES,
+        "Samples that the emulator outlasts the leading nodes; at least the link's period.",
+    )
     patience: float = param(5.0, Real(0.5, 1e6, "s"), "Seconds until a silent node counts as dead.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class NodeSettings(Settings):
-    antennas: int = param(1, ANTENNAS, "That it listens on.")
-    leads: bool | None = param(None, Maybe(Switch()), "Whether the emulator lasts while it sends.")
-    half_duplex: bool = param(True, Switch(), "Whether it is deaf while it sends.")
+    antennas: int = param(1, ANTENNAS, "The antennas that it listens on.")
+    leads: bool | None = param(
+        None,
+        Maybe(Switch()),
+        "Whether the emulator lasts while it sends. By default the first node named leads.",
+    )
+    half_duplex: bool = param(
+        True, Switch(), "Whether it is deaf while it sends. --duplex frequency needs false."
+    )
     cfo: float | None = param(None, Maybe(Real(-1024, 1024)), "Its own carrier offset.")
     ppm: float | None = param(None, Maybe(Real(-1000, 1000, "ppm")), "Its own clock offset.")
-    snr: float | None = param(None, Maybe(Real(-100, 300, "dB")), "Sets its own noise.")
+    snr: float | None = param(
+        None, Maybe(Real(-100, 300, "dB")), "Its own SNR, which sets its noise."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class LinkSettings(Settings):
-    gain_db: float = param(0.0, Real(-300, 300, "dB"), "On top of the channel's mean gain of 1.")
-    tap_decay_db: float = param(0.0, Real(0, 100, "dB"), "From one multipath tap to the next.")
+    gain_db: float = param(
+        0.0, Real(-300, 300, "dB"), "Its gain, on top of the channel's mean gain of 1."
+    )
+    tap_decay_db: float = param(
+        0.0, Real(0, 100, "dB"), "The drop in power from one multipath tap to the next."
+    )
     hold_start: int = param(0, SAMPLES, "The sample at which its fading is first redrawn.")
 
 

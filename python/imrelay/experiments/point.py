@@ -44,7 +44,7 @@ class Goal(Settings):
     bits: int | None = param(
         None,
         Maybe(Integer(1, MAX_BITS)),
-        "Simulate this many bits a point instead.",
+        "Simulate this many bits a point, rounded up to whole batches, whatever the precision.",
     )
     seed: int = param(1, Integer(0, 2**64 - 1), "Equal seeds give equal counts.")
 

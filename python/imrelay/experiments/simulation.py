@@ -30,7 +30,13 @@ def simulate(scheme: str | Scheme, snr: object = DEFAULT_SNR, **flags: Any) -> l
 
     For a single link, two flags may be functions, which run on one thread unless `jobs` is given.
     `detector(y, h, noise_var)` takes arrays of (subblocks, n) and returns (subblocks, bits).
+    It needs a link with no code, and gives ber and bler. `h` is the receiver's estimate. With
+    several antennas or a relay, `y` and `h` are those behind the combiner, scaled to the noise of
+    one antenna and given a random phase.
+
     `channel(rng, shape)` returns one hop's complex gains, for a shape of (antennas, subblocks, n).
+    One call covers about a thousand subcarriers, or one coded frame. Gains may be correlated
+    within a call, and are not normalised. Draw from `rng` alone, and equal seeds give equal counts.
     """
     flags = {"snr": snr, **flags}
     if any(callable(flags.get(name)) for name in ("detector", "channel")):

@@ -15,7 +15,10 @@ STORE_FORMAT = 1
 
 
 def tally_key(identity: str, point: Measurement) -> str:
-    """Return a name for all that decides a point's batches. How many it needs is left out."""
+    """Return a name for all that decides a point's batches. How many it needs is left out.
+
+    The size of a batch changes only below some 2e6 bits a point (4e6 at link level).
+    """
     goal = point.goal
     info = (__version__, identity, point.snr_db, goal.seed, goal.metric, point.batch_trials)
     return hashlib.sha256(repr(info).encode()).hexdigest()[:24]

@@ -39,15 +39,22 @@ def _usrp(name: str, pattern: str, **more: object) -> Driver:
 
 DRIVERS = (
     _usrp("virtual radio", "virtual radio", bits=24),
+    # A B2xx changes its clock with the rate, which rescales its time, so a PPS must come last.
     _usrp("USRP B2xx", r"\bB2\d\d", pairs_channels=True),  # b200_impl.cpp, update_enables()
     _usrp("USRP", r"\b(usrp|[NXE]\d{3}(?!\d))"),
     # Its driver key names the USB chip. Streamer.cpp: the time is that of the last packet
     # received. dataTypes.h: packets hold 1,020 samples. fifo.h: an empty queue is an underflow.
+    # A packet gets the time of the write that fills it, so every write is stamped, and a read is
+    # held back until it is full, so we read one packet at a time. Here and on a bladeRF, lost
+    # samples may show only as a jump of the time, which is therefore checked at every read.
     Driver(name="LimeSDR", pattern="lime", full_scale=1, pause=1020, idle_underflows=True),
     # bladeRF_Streaming.cpp: samples are scaled by 2048, and two channels come without times.
-    # sync.c: a burst is filled up to a buffer of 4,096 samples.
+    # sync.c: a burst is filled up to a buffer of 4,096 samples, and a time that is past is
+    # refused, so that burst is dropped whole. It starts with its AGC on.
     Driver(name="bladeRF", pattern="bladerf", full_scale=2047 / 2048, timed_channels=1, pause=4096),
     # HackRF_Streaming.cpp: samples are scaled by 127. hackrf_transfer's usage gives 2 to 20 MS/s.
+    # It sends only full buffers of 131,072 samples and drops its queue when stopped, so a node
+    # fills the last buffer and waits until that has left.
     Driver(
         name="HackRF", pattern="hackrf", bits=8, full_scale=1, lowest_rate=2e6, timed_channels=0
     ),

@@ -26,7 +26,7 @@ class Word(Kind):
 class Offset(Kind):
     """A frequency, or "auto"."""
 
-    metavar = f"{AUTO}|X"
+    metavar = f"{AUTO}|HZ"
 
     def parse(self, value: object) -> float | str:
         if isinstance(value, str) and value.strip().lower() == AUTO:
@@ -50,7 +50,8 @@ class Radio(Settings):
     radio_rate: float | None = param(
         None,
         _HERTZ,
-        "The rate of the radio or raw recording, if it is higher: up to 64 times the link's.",
+        "The rate of the radio or raw recording, if it is higher: up to 64 times the link's. "
+        "--padding and --tx-delay count its samples.",
         _NODE,
     )
     offset: float | str = param(
@@ -67,28 +68,43 @@ class Radio(Settings):
     rx_gain: float | None = param(
         None, _GAIN, "The receiver's gain in dB; by default the middle of its range.", _NODE
     )
-    tx_antenna: str | None = param(None, _WORD, "The connector, such as TX/RX.", _NODE)
-    rx_antenna: str | None = param(None, _WORD, "The connector, such as RX2.", _NODE)
+    tx_antenna: str | None = param(None, _WORD, "The connector that sends, such as TX/RX.", _NODE)
+    rx_antenna: str | None = param(None, _WORD, "The connector that receives, such as RX2.", _NODE)
     tx_channel: int = param(0, _CHANNEL, "The device's channel that transmits.", _NODE)
     rx_channels: tuple[int, ...] = param(
-        (0,), Several(_CHANNEL, 16), "Its channels that receive, each an antenna.", _NODE
+        (0,), Several(_CHANNEL, 16), "The device's channels that receive, each an antenna.", _NODE
     )
     clock_source: str | None = param(
-        None, _WORD, "The 10 MHz reference: internal, external or gpsdo.", _NODE
+        None,
+        _WORD,
+        "The 10 MHz reference: internal, external or gpsdo. A USRP must lock within 3 s.",
+        _NODE,
     )
     time_source: str | None = param(
-        None, _WORD, "The pulse per second: internal, external or gpsdo.", _NODE
+        None,
+        _WORD,
+        "The pulse per second, which zeroes a USRP's time: internal, external or gpsdo.",
+        _NODE,
     )
     lo_offset: float = param(
-        0.0, Real(-1e9, 1e9, "Hz"), "Hz between the carrier and the local oscillator.", _NODE
+        0.0,
+        Real(-1e9, 1e9, "Hz"),
+        "Hz between the carrier and the local oscillator, to move its leakage out of the band. "
+        "On a soapy: radio the host shifts the signal back, so --radio-rate must leave room.",
+        _NODE,
     )
     backoff_db: float = param(
         0.0,
         Real(-20, 100, "dB"),
-        "Lowers the samples sent, which are 14 dB below full scale.",
+        "Lower the samples sent by this many dB, from their usual 14 dB below full scale.",
         _NODE,
     )
-    padding: int = param(PADDING, Integer(0, 1 << 20), "Zeros before and after a burst.", _NODE)
+    padding: int = param(
+        PADDING,
+        Integer(0, 1 << 20),
+        "Zeros around each burst, while the transmitter settles. They come out of the turnaround.",
+        _NODE,
+    )
     tx_delay: int = param(
         0, Integer(-(1 << 20), 1 << 20), "Samples added to each burst's time.", _NODE
     )

@@ -67,6 +67,11 @@ def receive(profile: Profile | str, samples: ArrayLike) -> Received:
 
     Return a `Received`: the `data`, whether it is `complete`, the node's `counters`, and `frames`,
     each with its `subcarriers`, `channel` and `measurements`.
+
+    Lost packets leave zeros in `data`. Datagrams and test packets are joined as they came, and
+    are never `complete`. A frame's `subcarriers` are equalised, with a row for each OFDM symbol.
+    Its `channel` is the estimate on the data subcarriers or, where copies of a frame are combined,
+    the root of their total SNR. Its `measurements` are those of a destination's port "frames".
     """
     link, antennas = as_profile(profile), _by_antenna(samples, MAX_ANTENNAS)
     with tempfile.TemporaryFile() as file:

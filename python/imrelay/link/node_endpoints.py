@@ -50,7 +50,7 @@ class NodeSetup(Settings):
         "Where samples go: a file, -, zmq:, uhd: or soapy:.",
         Scope.LINK_NODE,
     )
-    id: int = param(1, NODE_ID, "Which relay or secondary user it is.", Scope.LINK_NODE)
+    id: int = param(1, NODE_ID, "Which relay or secondary user this is, from 1.", Scope.LINK_NODE)
     receive: str = param("primary", USER, "Whose packets a destination takes.", Scope.LINK_NODE)
     record: str | None = param(
         None,

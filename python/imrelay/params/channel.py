@@ -45,26 +45,41 @@ class Channel(Impairments):
         "Power of a line of sight on the first multipath tap, over all scattered power (linear).",
         _NODE,
     )
-    static: bool = param(False, Switch(), "Draw the fading once, not for each period.", _NODE)
+    static: bool = param(
+        False, Switch(), "Draw the fading once, and not anew for each period of the source.", _NODE
+    )
     doppler: float = param(
         0.0,
         Real(0, 1e9, "Hz"),
-        "Largest Doppler shift in Hz; the fading then moves steadily.",
+        "Largest Doppler shift in Hz, up to the sample rate over 64. The fading then moves "
+        "steadily with Jakes's spectrum, each echo as a sum of 32 waves.",
         _NODE,
     )
     delay_spread: float | None = param(
-        None, Maybe(Real(0, 10, "s")), "RMS delay spread of a TDL, in seconds (one sample).", _NODE
+        None,
+        Maybe(Real(0, 10, "s")),
+        "RMS delay spread of a TDL, in seconds (one sample). The last echo must come within 4096 "
+        "samples.",
+        _NODE,
     )
     sample_rate: float = param(1e6, Real(1, 1e11, "Hz"), "Samples a second.", _NODE)
-    cfo: float = param(0.0, Real(-1024, 1024), "Carrier offset, in subcarrier spacings.", _NODE)
+    cfo: float = param(
+        0.0,
+        Real(-1024, 1024),
+        "Carrier offset, in subcarrier spacings, up to half the FFT size.",
+        _NODE,
+    )
     ppm: float = param(
-        0.0, Real(-1000, 1000, "ppm"), "Sample-clock offset, in parts per million.", _NODE
+        0.0,
+        Real(-1000, 1000, "ppm"),
+        "How much faster the sender's clock runs, in parts per million.",
+        _NODE,
     )
     delay: float = param(0.0, Real(0, 1e6), "Delay of each hop, in samples or parts of one.", _NODE)
     carrier_freq: float = param(
         915e6,
         Real(1, 1e11, "Hz"),
-        "In Hz; it turns the crystal error of hardware into a cfo.",
+        "The carrier in Hz, at which the crystal error of --hardware becomes a --cfo.",
         _NODE,
         added=True,
     )

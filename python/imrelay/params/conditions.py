@@ -27,19 +27,24 @@ class Faded(Scheme):
     """A scheme whose model may depart from Rayleigh fading that the receiver knows."""
 
     rician_k: float = param(
-        0.0, Real(0, 1e6, "linear"), "Rician factor of every link, linear.", Scope.MODEL, added=True
+        0.0,
+        Real(0, 1e6, "linear"),
+        "Rician factor of every link, linear. The line of sight comes with the first tap.",
+        Scope.MODEL,
+        added=True,
     )
     csi_error: float = param(
         0.0,
         Real(0, 1e6),
-        "Variance of e in the receiver's estimate h + e, on each antenna.",
+        "Variance of e in the receiver's estimate h + e. It is complex Gaussian, and drawn anew "
+        "for each antenna and subcarrier (or chunk, or slot, in a scheme that has those).",
         Scope.MODEL,
         added=True,
     )
     csi_pilots: int = param(
         0,
         Integer(0, 1 << 20),
-        "Add N0/P to that variance, as an estimate from P pilots does.",
+        "Add N0/P to --csi-error, as a least-squares estimate from P pilots does.",
         Scope.MODEL,
         added=True,
     )

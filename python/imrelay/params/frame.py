@@ -9,7 +9,10 @@ from .parameters import Scope, Settings, param
 @dataclass(frozen=True, kw_only=True)
 class Frame(Settings):
     fft_size: int = param(
-        64, Integer(64, 2048), "A power of two; 3/4 of it carry data.", Scope.LINK_SIGNAL
+        64,
+        Integer(64, 2048),
+        "Size of the FFT, a power of two; 3/4 of its subcarriers carry data.",
+        Scope.LINK_SIGNAL,
     )
     pilots: int = param(
         4,
@@ -27,11 +30,16 @@ class Frame(Settings):
         "Idle samples between two slots. A real radio needs milliseconds.",
         Scope.LINK_SIGNAL,
     )
-    frames_per_slot: int = param(1, Integer(1, 4096), "Frames in a slot.", Scope.LINK_SIGNAL)
+    frames_per_slot: int = param(
+        1,
+        Integer(1, 4096),
+        "Frames in a slot. More of them win back the time that a long turnaround costs.",
+        Scope.LINK_SIGNAL,
+    )
     duplex: str = param(
         "time",
         Choice("time", "frequency"),
-        "Whether the source leaves room for the relay, or that has its own frequency.",
+        "Whether the relay takes turns with the source, or sends on a frequency of its own.",
         Scope.LINK_SIGNAL,
     )
     gap: int = param(
@@ -43,7 +51,8 @@ class Frame(Settings):
     input_level_db: float | None = param(
         None,
         Maybe(Real(-200, 200, "dB")),
-        "The power, in dBFS, that a fixed-gain relay expects; by default the mean of its input.",
+        "The power, in dBFS, that a fixed-gain relay expects; by default the mean of about the "
+        "last 256 frames.",
         Scope.LINK_NODE,
     )
 

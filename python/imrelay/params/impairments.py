@@ -71,10 +71,12 @@ class Impairments(Settings):
         "This radio's published faults, in each setting that is left at its default.",
     )
     tone: tuple[tuple[float, float], ...] | None = _param(
-        None, _BANDS, "Steady tones: dB over a burst, at so many subcarrier spacings."
+        None,
+        _BANDS,
+        "Steady tones. 10@5.3 is 10 dB over a burst, 5.3 subcarrier spacings above the carrier.",
     )
     narrowband: tuple[tuple[float, float], ...] | None = _param(
-        None, _BANDS, "Bands of Gaussian noise, given as tones are."
+        None, _BANDS, "Bands of Gaussian noise, each with its level and frequency as in --tone."
     )
     narrowband_width: float = _param(
         2.0, Real(0.01, 65536), "The width of each band, in subcarrier spacings."
@@ -87,14 +89,19 @@ class Impairments(Settings):
         3000.0, Real(1, 1e12), "Mean samples from one impulse to the next."
     )
     interference: str | None = _param(
-        None, Maybe(RecordingName()), "A recording that is added, over and over."
+        None,
+        Maybe(RecordingName()),
+        "A recording that is added in a loop, sample for sample. Of a long one, the loudest 2^22 "
+        "samples are used.",
     )
     interference_db: float = _param(0.0, _LEVEL, "That recording's mean power, in dB over a burst.")
     phase_noise_deg: float = _param(
         0.0, Real(0, 180, "degrees"), "The receiver's phase noise, RMS."
     )
     phase_noise_bandwidth: float = _param(
-        10e3, Real(1e-3, 1e9, "Hz"), "Where the phase noise is 3 dB down, in Hz."
+        10e3,
+        Real(1e-3, 1e9, "Hz"),
+        "Where the phase noise is 3 dB down, in Hz. It then falls by 20 dB a decade.",
     )
     iq_gain_db: float = _param(0.0, Real(-20, 20, "dB"), "The receiver's gain in Q over I.")
     iq_phase_deg: float = _param(
@@ -104,10 +111,15 @@ class Impairments(Settings):
         None, Maybe(_LEVEL), "The receiver's DC offset, in dB over a burst."
     )
     adc_bits: int | None = _param(
-        None, Maybe(Integer(1, 24)), "Bits of the receiver's converter, which clips at ±1."
+        None,
+        Maybe(Integer(1, 24)),
+        "Bits of the receiver's converter, which clips at ±1, 14 dB above a burst.",
     )
     pa_backoff_db: float | None = _param(
-        None, Maybe(Real(-20, 60, "dB")), "How far a burst is under its amplifier's saturation."
+        None,
+        Maybe(Real(-20, 60, "dB")),
+        "How far a burst is under the saturation of the sender's amplifier, which follows Rapp's "
+        "model with a smoothness of 2.",
     )
 
     def dc(self, signal_power: float) -> complex:

@@ -76,7 +76,12 @@ class Real(Kind):
     low: float
     high: float
     unit: str = ""
-    metavar = "X"
+
+    @property
+    def metavar(self) -> str:
+        return {"s": "SECONDS", "fraction": "", "linear": ""}.get(
+            self.unit, self.unit.upper()
+        ) or "X"
 
     def parse(self, value: object) -> float:
         number = _number(value, self.unit)

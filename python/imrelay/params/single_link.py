@@ -33,10 +33,14 @@ class SingleLink(Faded):
         "A relay that amplifies with fixed or variable gain, or decodes and forwards.",
     )
     hop_gains_db: tuple[float, ...] | None = param(
-        None, HOP_GAINS, "Mean gain to the relay and from it (0,0).", Scope.NODE, added=True
+        None, HOP_GAINS, "Mean gain in dB to the relay and from it (0,0).", Scope.NODE, added=True
     )
     direct_gain_db: float | None = param(
-        None, OrNone(DECIBELS), "Mean gain of a path beside the relay.", Scope.NODE, added=True
+        None,
+        OrNone(DECIBELS),
+        "Mean gain in dB of a direct path beside the relay.",
+        Scope.NODE,
+        added=True,
     )
     combiner: str = param(
         "mrc", COMBINER, "How antennas are merged: maximum ratio, or selection.", Scope.NODE
@@ -45,17 +49,22 @@ class SingleLink(Faded):
     channel: str | ChannelFunction = param(
         "iid",
         OrMeasured(ModelChannel("iid", "awgn", "multipath")),
-        "Rayleigh fading on each subcarrier, none, or Rayleigh taps.",
+        "iid draws Rayleigh fading anew on each subcarrier, and awgn has none. multipath draws "
+        "equal Rayleigh taps for each OFDM symbol. A file of --csi replays measured channels.",
         Scope.MODEL,
     )
     fft_size: int = param(
-        128, Integer(1, MAX_MODEL_FFT_SIZE), "Subcarriers of the multipath channel.", Scope.MODEL
+        128,
+        Integer(1, MAX_MODEL_FFT_SIZE),
+        "Subcarriers of the multipath channel; a multiple of the subblock.",
+        Scope.MODEL,
     )
     taps: int = param(10, Integer(1, MAX_MODEL_TAPS), "Taps of the multipath channel.", Scope.MODEL)
     grouping: str = param(
         "interleaved",
         Choice("interleaved", "localized"),
-        "Whether a subblock is spread over the multipath channel or lies in one place.",
+        "Where subcarrier j of subblock b lies on the multipath channel: of G subblocks, "
+        "interleaved takes bin b + j G, and localized takes bin b n + j.",
         Scope.MODEL,
     )
     frame_bits: int = param(

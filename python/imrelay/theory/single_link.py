@@ -55,7 +55,7 @@ def union_form(
     scheme: SingleLink, at: Callable[[float], float], *needs: Need, is_quick: bool = True
 ) -> ClosedForm | str:
     is_drawn = is_quick and getattr(scheme, "detector", "ml") == "ml"
-    note = "the union of approximate pairwise errors, for ML"
+    note = "the union of approximate pairwise errors for ML, by their wrong bits; it can pass 1"
     return provided(
         ClosedForm(at, "ber" if is_drawn else None, note, on_request=not is_quick),
         is_direct(scheme),

@@ -51,14 +51,19 @@ class Cooperation(Faded):
     carriers: int = param(
         60, _CARRIERS, "Data subcarriers; band is the link level's 3/4 of the FFT."
     )
-    stride: int = param(1, _SIZE, "Subcarriers from one coded bit to the next.")
+    stride: int = param(
+        1, _SIZE, "Subcarriers from one coded symbol to the next; it must be coprime to --carriers."
+    )
     relays: tuple[tuple[int, int], ...] | None = param(
         ((2, 2), (2, 2)),
         _RelayTaps(PerHop(Integer(1, MAX_MODEL_TAPS), "2:2,3:3")),
-        "Taps of the first and second hop of relays 1, 2, ...",
+        "Each relay, by the taps of its first and second hop: up to 30 relays and 256 taps.",
     )
     hop_gain_db: tuple[tuple[float, float], ...] | None = param(
-        None, Maybe(PerHop(GAIN, "0:0,2:-3")), "Gain of each relay's two hops (0:0).", Scope.NODE
+        None,
+        Maybe(PerHop(GAIN, "0:0,2:-3")),
+        "Gain of each relay's two hops, from -300, which is absent, to 100 (0:0).",
+        Scope.NODE,
     )
     direct_taps: int = param(
         0, _DirectTaps(0, MAX_MODEL_TAPS), "Taps of the direct link; 0 for none."
@@ -68,7 +73,10 @@ class Cooperation(Faded):
         0.0, Real(0, 100, "dB"), "Drop in power from tap to tap, on all links.", Scope.NODE
     )
     groups: Slots | None = param(
-        None, Maybe(GROUPS), "Who sends together: + joins a slot, / starts the next (all in one)."
+        None,
+        Maybe(GROUPS),
+        "Who sends together: + joins a slot, and / starts the next. A relay may be in several "
+        "slots or in none. By default all share one.",
     )
     allocation: str = param(
         "uniform",
@@ -76,18 +84,24 @@ class Cooperation(Faded):
         "Whether a group's relays take subcarriers in turn, or by their numbers of taps.",
     )
     chunk_map: Slots | None = param(
-        None, OrNone(CHUNK_MAPS), "The relay of each position, repeated; overrides --allocation."
+        None,
+        OrNone(CHUNK_MAPS),
+        "For each slot a list of relays, of which position p takes entry p modulo its length. "
+        "It overrides --allocation.",
     )
     af_gain: str = param(
         "exact",
         Choice("exact", "ideal"),
-        "A relay's gain: for unit power, or 1/|H| as in the analysis.",
+        "A relay's gain: 1/√(|H1|² + N0) for unit power (eq. 4), or the ideal 1/|H1| (eq. 5), "
+        "which a relay node refuses.",
         Scope.NODE,
     )
     select: str = param(
         "none",
         Choice("none", "grouping", "subset", "best", "max-min"),
-        "Choose the groups: the best split, subset or relay, or the relay of highest mean SNR.",
+        "Choose the groups: the split of all relays (grouping, eq. 24) or the one group (subset, "
+        "eq. 26) of least cost, or one relay by its weaker hop's determinant (best, eq. 28) or "
+        "mean SNR (max-min).",
         Scope.NODE,
     )
     slots: int = param(2, Integer(1, MAX_SLOTS), "Slots of --select grouping.", Scope.NODE)

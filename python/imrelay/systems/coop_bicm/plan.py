@@ -34,11 +34,17 @@ class Planning(Settings):
     hop_snr_db: tuple[tuple[float, float], ...] | None = param(
         None,
         Maybe(PerHop(DECIBELS, "20:20,22:17")),
-        "Mean SNR of each relay's two hops, in position of --hop-gain-db.",
+        "Mean SNR of each relay's two hops, in place of --hop-gain-db. It is a subcarrier's SNR, "
+        "0.9 dB more than a destination reports.",
     )
     top: int = param(10, Integer(1, 1000), "Candidates to show.")
     out: Path | None = param(None, Maybe(File()), "Write the best as a link profile, for --config.")
-    json: bool = param(False, Switch(), "Print a JSON object for each candidate, then the plan.")
+    json: bool = param(
+        False,
+        Switch(),
+        "Print rank, groups, log10_cost, diversity and chunk_map for each candidate. The last line "
+        "is the best again, with the number of candidates and the relays on its subcarriers.",
+    )
 
 
 def _sections(scheme: type[Scheme] | None) -> list[Section]:
@@ -161,5 +167,7 @@ plan = _PlanCommand(
     _run,
     help="Rank the groupings or subsets of coop-bicm's relays by their cost, from tap counts and "
     "mean SNRs, and draw the best. With --groups and no --select it judges those. The defaults "
-    "are the link level's; the paper has --carriers 60 --stride 1.",
+    "are the link level's; the paper has --carriers 60 --stride 1. Within a factor of 1 + 1e-6 "
+    "the earlier candidate wins: splits go in lexicographic order of each relay's slot, and "
+    "subsets by size first.",
 )

@@ -19,16 +19,16 @@ def forms(scheme: CoopBicm) -> Forms:
 
     note = "the worst pairwise cost J{}; it ranks designs, and does not predict the BER"
     forms = {
-        "pep_det": ClosedForm(functools.partial(cost, "det"), note=note.format("")),
+        "pep_det": ClosedForm(functools.partial(cost, "det"), note=note.format(" (eqs. 14, 37)")),
         "pep_asymptotic": ClosedForm(
-            functools.partial(cost, "asymptotic"), note=note.format(" at high SNR")
+            functools.partial(cost, "asymptotic"), note=note.format(" at high SNR (eq. 18)")
         ),
         "diversity": ClosedForm(
             lambda _: analysis_of(scheme).diversity(scheme.chunk_maps),
-            note="of the minimum error events; heavier ones can have less",
+            note="eq. 19, of the minimum error events; heavier ones can have less",
         ),
     }
     return {
         **{name: provided(form, holds_an_event(scheme)) for name, form in forms.items()},
-        "free_distance": ClosedForm(lambda _: free_distance(scheme.code)),
+        "free_distance": ClosedForm(lambda _: free_distance(scheme.code), note="of the code"),
     }

@@ -22,11 +22,21 @@ PAPERS_RICIAN_K = 5.0
 
 Powers = tuple[float, ...]
 _POWERS = Several(Real(1e-6, 1e6, "linear"), MAX_USERS)
-_SECONDARY_BER = Metric("secondary_errors", "secondary_bits", "Secondary bit error rate")
+_SECONDARY_BER = Metric(
+    "secondary_errors",
+    "secondary_bits",
+    "Secondary bit error rate",
+    meaning="The share of the secondary user's bits that are wrong, where it sends.",
+)
 
 
 def _link(terminals: str) -> Powers:
-    return param((1.0,), _POWERS, f"Mean power from {terminals}; one, or one a user.", Scope.MODEL)
+    return param(
+        (1.0,),
+        _POWERS,
+        f"Mean power from {terminals}: one value, or one for each user.",
+        Scope.MODEL,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,7 +159,9 @@ class ImCr(_WithSecondary, _RelayedIm):
         "ml1",
         Choice("ml1", "ml2", "ml3", "near-ml1", "near-ml2", "llr"),
         "The primary receiver trusts its estimate of the secondary's channel (ml1), knows only "
-        "its power (ml2), or allows for the error (ml3). The rest may find an illegal pattern.",
+        "its power (ml2), or allows for the error (ml3). near-ml1, near-ml2 and llr, which sums "
+        "over the points, take the k best subcarriers; an illegal pattern's index is its rank, "
+        "wrapped.",
         Scope.NODE,
     )
     csi_error: float = param(
@@ -158,13 +170,15 @@ class ImCr(_WithSecondary, _RelayedIm):
     sensing: str = param(
         "perfect",
         Choice("perfect", "ml", "energy"),
-        "How the secondary transmitter finds the idle subcarriers.",
+        "How the secondary transmitter finds the best legal pattern: it is told, it knows its "
+        "channel (ml), or it does not (energy). No node that runs alone can be told.",
         Scope.NODE,
     )
     sensing_threshold_db: float | None = param(
         None,
         OrNone(Real(-200, 200, "dB")),
-        "The secondary is silent when it receives the primary below this SNR.",
+        "The secondary is silent when it receives the primary below this SNR: a subblock's in sim, "
+        "and a frame's at link level.",
         Scope.NODE,
     )
     code: Code | str | None = param(None, CODE, CODE_HELP, Scope.LINK_SIGNAL)
@@ -205,9 +219,17 @@ class ImCr(_WithSecondary, _RelayedIm):
             **super().metrics(),
             "secondary_ber": _SECONDARY_BER,
             "sensing_error_rate": Metric(
-                "sensing_errors", "secondary_blocks", "Sensing error rate"
+                "sensing_errors",
+                "secondary_blocks",
+                "Sensing error rate",
+                meaning="The share of wrongly sensed subblocks, among those in which it sends.",
             ),
-            "silent_rate": Metric("silent_blocks", "blocks", "Share of silent subblocks"),
+            "silent_rate": Metric(
+                "silent_blocks",
+                "blocks",
+                "Share of silent subblocks",
+                meaning="The share of subblocks in which the secondary user does not send.",
+            ),
         }
 
 

@@ -49,12 +49,13 @@ def forms(scheme: ImCr) -> Forms:
         ),
     ]
     note = "for ml1, and not a proven bound"
-    note += "; a Monte Carlo mean" if scheme.csi_error else ""
+    note += "; a mean over 131,072 importance samples" if scheme.csi_error else ""
+    tight_note = f"eq. 26 without the subcarriers that keep their user, which cancel; {note}"
     tight = functools.partial(Link.ber_bound, tight=True)
-    asymptote = averaged(Link.ber_asymptote, "for a high SNR and known channels")
+    asymptote = averaged(Link.ber_asymptote, "eq. 62, for a high SNR and known channels")
     return {
-        "ber_bound": provided(averaged(Link.ber_bound, note), *bounded),
-        "ber_bound_tight": provided(averaged(tight, note), *bounded),
+        "ber_bound": provided(averaged(Link.ber_bound, f"eq. 26, {note}"), *bounded),
+        "ber_bound_tight": provided(averaged(tight, tight_note), *bounded),
         "ber_asymptote": provided(asymptote, *analysed),
         "silent_rate": ClosedForm(mean_silent_rate, "silent_rate", "exact"),
     }

@@ -20,7 +20,13 @@ AUTO_SEARCHED = 2**20  # the longest list for which `auto` means `min-rank1`
 SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
 PAM_BY_COUNT = Several(Choice(*PAM_NAMES), MAX_SUBCARRIERS)
 
-_SLIP = Metric("slips", "blocks", "Share of subblocks of a wrong length")
+_SLIP = Metric(
+    "slips",
+    "blocks",
+    "Share of subblocks of a wrong length",
+    meaning="The share of subblocks of a wrong length, each of which would shift the rest of a "
+    "real stream.",
+)
 
 # For each list, the name of the constellation of each count.
 Lists = tuple[tuple[str, ...], ...]
@@ -85,7 +91,7 @@ class JmSnm(NumberModulation):
     name = "jm-snm"
 
     n: int = param(4, SUBCARRIERS, "Subcarriers in a subblock.")
-    v: int = param(2, SUBCARRIERS, "The most active subcarriers.")
+    v: int = param(2, SUBCARRIERS, "The largest number of active subcarriers.")
     mod: tuple[str, ...] = param(
         ("bpsk",),
         Several(CONSTELLATION, MAX_SUBCARRIERS),
@@ -94,22 +100,26 @@ class JmSnm(NumberModulation):
     window: str | int = param(
         "auto",
         Window(),
-        "Which entries of the list are used. min-rank1 has the fewest pairs that differ on one "
-        "subcarrier; auto is that up to 2^20 entries, and last beyond.",
+        "Which run of the list's entries is used. min-rank1, the paper's rule, takes the first run "
+        "with the fewest pairs that differ on just one subcarrier, among up to 2^22 entries. auto "
+        "is min-rank1 up to 2^20 entries, and last beyond.",
     )
     vbar: str = param(
         "codewords",
         Choice("codewords", "patterns"),
-        "What the mean count that scales the power is taken over.",
+        "The power is scaled by the mean number of active subcarriers: over the codewords in use, "
+        "or over all patterns, which usually overspends energy.",
     )
     labels: str = param(
         "gray",
         Choice("gray", "natural"),
-        "The order in which a constellation's points are listed.",
+        "The order of a constellation's points. natural goes along each axis, or round the ring.",
         added=True,
     )
     strongest: int | None = param(
-        None, OrNone(SUBCARRIERS, "off"), "Use only this many of a subblock's best subcarriers."
+        None,
+        OrNone(SUBCARRIERS, "off"),
+        "Use only this many of a subblock's best subcarriers, from v to n. Rates are still per n.",
     )
     detector: str = param(
         "ml", Choice("ml", "llr"), "Maximum likelihood, or the paper's LLR detector.", Scope.NODE
@@ -221,12 +231,12 @@ class JmIqSnm(JmSnm):
 
     name = "jm-iq-snm"
 
-    v: int = param(2, SUBCARRIERS, "The most active subcarriers in each of I and Q.")
+    v: int = param(2, SUBCARRIERS, "The largest number of active subcarriers, in I and in Q.")
     mod: tuple[str, ...] = param(
         ("2pam",), PAM_BY_COUNT, "One constellation, or one for each count from 1 to v."
     )
     mod_q: tuple[str, ...] | None = param(
-        None, Maybe(PAM_BY_COUNT), "The same for Q, if it differs from I."
+        None, Maybe(PAM_BY_COUNT), "The constellations of Q, if they differ from those of I."
     )
     iq_power: str = param(
         "shared",

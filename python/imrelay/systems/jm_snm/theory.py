@@ -23,7 +23,7 @@ from .params import JmSnm, Snm, constellation
 
 MAX_SNM_TERMS = 2**22
 
-_LOOSE = "a lower bound on rate, about 0.44 below it"
+_LOOSE = "eq. 28, a lower bound on rate, about 0.44 below it"
 
 
 @forms_of.register
@@ -52,7 +52,7 @@ def joint_forms(scheme: JmSnm) -> Forms:
     is_gray = (scheme.labels == "gray", "--labels gray")
     ber = "ber" if sums.terms <= MAX_PLOTTED_PAIR_TERMS else None
     rate = "rate" if sums.terms <= MAX_PAIR_TERMS else None
-    approx = ClosedForm(sums.ber_approx, ber, "the paper's estimate for ML")
+    approx = ClosedForm(sums.ber_approx, ber, "eqs. 13 to 22, the paper's estimate for ML")
     shared = link_forms(scheme)
     if isinstance(union := shared["ber_union"], ClosedForm):  # the others take as long
         shared["ber_union"] = dataclasses.replace(union, on_request=False)

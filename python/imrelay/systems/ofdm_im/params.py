@@ -15,8 +15,19 @@ from ...params.single_link import SingleLink
 SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
 
 _SYMBOL_METRICS = {
-    "sep": Metric("spoilt_symbols", "symbols", "Symbol error probability"),
-    "ser": Metric("symbol_errors", "symbols", "Symbol error rate"),
+    "sep": Metric(
+        "spoilt_symbols",
+        "symbols",
+        "Symbol error probability",
+        meaning="The paper's share of wrong symbols: all those of a wrong pattern, and the wrong "
+        "labels of a right one.",
+    ),
+    "ser": Metric(
+        "symbol_errors",
+        "symbols",
+        "Symbol error rate",
+        meaning="The share of symbols whose subcarrier was not chosen, or was read wrongly.",
+    ),
 }
 
 
@@ -28,7 +39,12 @@ def _count_decisions(counts: Mapping[str, Any]) -> tuple[Any, Any]:
 
 
 _DECISION_ERROR_RATE = Metric(
-    "wrong_decisions", "decisions", "Decision error rate", on_request=True, derive=_count_decisions
+    "wrong_decisions",
+    "decisions",
+    "Decision error rate",
+    on_request=True,
+    derive=_count_decisions,
+    meaning="Wrong patterns, and wrong labels of a right one, over all these decisions.",
 )
 
 
@@ -38,7 +54,7 @@ class Ofdm(SingleLink):
 
     name = "ofdm"
 
-    n: int = param(4, SUBCARRIERS, "Subcarriers in a block, for bler.", Scope.MODEL)
+    n: int = param(4, SUBCARRIERS, "The subcarriers that bler counts as one block.", Scope.MODEL)
     mod: str = param("qpsk", CONSTELLATION, "Constellation.")
 
     def block_modulation(self, size: int) -> _core.Waveform:
@@ -73,18 +89,24 @@ class OfdmIm(SingleLink):
     k: int = param(2, SUBCARRIERS, "Active subcarriers in a subblock.")
     mod: str = param("qpsk", CONSTELLATION, "Constellation.")
     patterns: Patterns | None = param(
-        None, PATTERNS, "The pattern of each index value, in place of lexicographic order."
+        None,
+        PATTERNS,
+        "The pattern of each index value, with subcarrier 0 on the left, in place of lexicographic "
+        "order. Such a table is searched entry by entry.",
     )
     detector: str = param(
         "ml",
         Choice("ml", "llr", "greedy", "ml-equalised", "llr-equalised", "greedy-equalised"),
-        "Maximum likelihood, the most probable pattern, or energy alone; or the same on y/h.",
+        "ml finds the likeliest codeword, llr the most probable pattern, and greedy the "
+        "subcarriers of most energy. Each -equalised form works on y/h, and takes the noise there "
+        "to be the same on all subcarriers, at the subblock's mean SNR.",
         Scope.NODE,
     )
     unused: str = param(
         "best",
         Choice("best", "keep"),
-        "Whether llr and greedy take the best legal pattern, or keep one that is never sent.",
+        "Whether llr and greedy take the best legal pattern, or keep the k highest scores even "
+        "if that pattern is never sent; its index bits are then zero.",
         Scope.NODE,
     )
     target_sep: float = param(

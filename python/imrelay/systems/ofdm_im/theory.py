@@ -33,12 +33,15 @@ def index_forms(scheme: OfdmIm) -> Forms:
     estimate = "an estimate for the greedy detector"
     fewest = functools.partial(link.fewest_antennas, target_sep=scheme.target_sep)
     papers = {
-        "pep": ClosedForm(link.pep, pep, "exact for the greedy detector"),
-        "pep_approx": ClosedForm(link.pep_approx, pep, estimate),
-        "sep_bound": ClosedForm(link.sep_bound, sep, "for the greedy detector; not a true bound"),
-        "sep_approx": ClosedForm(link.sep_approx, sep, estimate),
+        "pep": ClosedForm(link.pep, pep, "eqs. 14 and 19, exact for the greedy detector"),
+        "pep_approx": ClosedForm(link.pep_approx, pep, f"eqs. 15 and 20, {estimate}"),
+        "sep_bound": ClosedForm(
+            link.sep_bound, sep, f"eqs. 30 and 37, {estimate}; not a true bound"
+        ),
+        "sep_approx": ClosedForm(link.sep_approx, sep, f"eqs. 31 and 38, {estimate}"),
         "fewest_antennas": ClosedForm(
-            fewest, note=f"at which sep_approx is at most --target-sep {scheme.target_sep:g}"
+            fewest,
+            note=f"up to 64, at which sep_approx is at most --target-sep {scheme.target_sep:g}",
         ),
     }
     exact = (
@@ -60,9 +63,12 @@ def _asymptotes(scheme: OfdmIm, link: Link) -> Forms:
         (scheme.channel != "awgn" and scheme.combiner == "mrc", "fading and --combiner mrc"),
     ]
     limits = {
-        "sep_asymptote": (link.sep_asymptote, "sep_approx at a high SNR"),
-        "sep_sparse": (link.sep_sparse, "the paper's limit for a small k/n; it omits index errors"),
-        "sep_dense": (link.sep_dense, "the limit of sep_approx as k nears n"),
+        "sep_asymptote": (link.sep_asymptote, "eq. 40, sep_approx at a high SNR"),
+        "sep_sparse": (
+            link.sep_sparse,
+            "eq. 41, for a small k/n; it omits the larger, index errors",
+        ),
+        "sep_dense": (link.sep_dense, "eq. 42, the limit of sep_approx as k nears n"),
     }
     return {
         name: provided(ClosedForm(at, note=note), *needs) for name, (at, note) in limits.items()

@@ -31,7 +31,9 @@ class ScmIm(Faded):
     link_defaults: ClassVar[Mapping[str, object]] = {"af_gain": "mean-power", "chunk_pilots": 8}
 
     n: int = param(4, Integer(2, MAX_CHUNKS), "Chunks in a block.")
-    chunk: int = param(1, Integer(1, 4096), "Adjacent subcarriers in a chunk.")
+    chunk: int = param(
+        1, Integer(1, 4096), "Adjacent subcarriers in a chunk; a block may have 16,384 in all."
+    )
     mod: tuple[str, ...] = param(
         ("bpsk",),
         Several(Choice(*_PSK, *_QAM), MAX_CHUNKS),
@@ -40,22 +42,29 @@ class ScmIm(Faded):
     pairing: str = param(
         "btb",
         Choice("btb", "btw"),
-        "The best chunk goes in the best slot, or in the worst.",
+        "The best chunk goes into the best slot (btb), or into the worst (btw), and so on.",
         Scope.NODE,
     )
     signalling: str = param(
         "index",
         Choice("index", "explicit", "ideal", "none"),
-        "The order is told by the modes, added symbols or a side channel; none does not reorder.",
+        "The destination learns the order from the rotations (index), from added symbols "
+        "(explicit, for n up to 20), or for free (ideal). With none the relay does not reorder.",
     )
     detector: str = param(
         "ml",
         Choice("ml", "ml-weighted", "greedy", "greedy-gain"),
-        "The best order by distance, or by distance over noise; or slot by slot, by SNR or gain.",
+        "ml takes the order of least total distance (eq. 7), and ml-weighted, which is true ML, "
+        "divides each distance by its noise. greedy gives each slot, by falling SNR, the nearest "
+        "mode that is left. greedy-gain goes by channel gain, and so needs no noise variance.",
         Scope.NODE,
     )
     af_gain: str = param(
-        "semi-blind", Choice("semi-blind", "mean-power"), "The relay's fixed gain.", Scope.NODE
+        "semi-blind",
+        Choice("semi-blind", "mean-power"),
+        "The relay's fixed gain: G² is the mean of 1/(|H1|² + N0) for semi-blind, and 1/(1 + N0) "
+        "for mean-power.",
+        Scope.NODE,
     )
     power_loss: str = param(
         "relay",
@@ -77,20 +86,31 @@ class ScmIm(Faded):
         "Constellation of explicit signalling (the smallest of --mod).",
     )
     modes: str = param(
-        "rotate", Choice("rotate", "offset"), "Whether the relay turns each chunk, or shifts a QAM."
+        "rotate",
+        Choice("rotate", "offset"),
+        "Whether the relay rotates each chunk, or shifts n = m² chunks of one QAM so that together "
+        "they form a finer QAM.",
     )
     step_deg: float | None = param(
         None,
         Maybe(Real(-360, 360, "degrees")),
-        "Degrees from one mode to the next (the best for --mod).",
+        "Degrees from one mode to the next. By default it is 360/(n M) for PSK, with the largest "
+        "M. For QAM it is the multiple of 0.25, up to 45, that keeps the modes farthest apart.",
     )
-    hops: int = param(2, Integer(2, MAX_HOPS), "Hops; only the first relay rotates.", Scope.MODEL)
+    hops: int = param(
+        2,
+        Integer(2, MAX_HOPS),
+        "Hops. Each later relay pairs the cascade so far with its next hop, and does not rotate.",
+        Scope.MODEL,
+    )
     hop_gains_db: tuple[float, ...] | None = param(
         None, HOP_GAINS, "Mean gain of each hop (0,0).", Scope.NODE, added=True
     )
     antennas: int = param(1, Integer(1, MAX_ANTENNAS), "The destination's antennas.", Scope.MODEL)
     chunk_pilots: int = param(
-        0, Integer(0, 1024), "Pilots that travel with each chunk; in sim, 0 is a known channel."
+        0,
+        Integer(0, 1024),
+        "Pilots that travel with each chunk. A link needs 2 or more; in sim, 0 is a known channel.",
     )
     code: Code | str | None = param(None, CODE, CODE_HELP, Scope.LINK_SIGNAL)
 
@@ -171,7 +191,12 @@ class ScmIm(Faded):
         )
 
     def metrics(self) -> Mapping[str, Metric]:
-        order_errors = Metric("order_errors", "blocks", "Order error rate")
+        order_errors = Metric(
+            "order_errors",
+            "blocks",
+            "Order error rate",
+            meaning="The share of blocks whose order is wrong anywhere.",
+        )
         return {"ber": BER, "perm_error_rate": order_errors, "outage": OUTAGE}
 
     def bits_per_subcarrier(self) -> float:

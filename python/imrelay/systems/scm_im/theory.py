@@ -35,7 +35,9 @@ def forms(scheme: ScmIm) -> Forms:
             "one --mod, or else chunks that are paired btb",
         ),
     ]
-    note = "the paper's estimate for the ml detector; not a strict bound, and blind to --chunk"
+    note = (
+        "eqs. 8 and 20, an estimate for the ml detector; not a strict bound, and blind to --chunk"
+    )
     return {
         "ber": provided(
             ClosedForm(lambda snr: exact_ber(scheme, snr), "ber", "exact"),
