@@ -142,6 +142,16 @@ class FileOutput(_File):
         if self._closed:
             return
         self._closed = True
+        try:
+            self._close_samples(failed)
+        finally:
+            if self.was_written:  # what reached a disk that then filled is still a recording
+                self._finish()
+
+    def _finish(self) -> None:
+        """Write what describes the samples, once they are all there."""
+
+    def _close_samples(self, failed: bool) -> None:
         self.block.close()
         self._undo.close()
         took_samples = self.counters()["samples"] > 0 or self.block.error() != 0
@@ -183,14 +193,8 @@ class HeadedOutput(FileOutput):
         os.lseek(descriptor, self._room, os.SEEK_SET)
         return descriptor
 
-    def close(self, *, failed: bool = False) -> None:
-        if self._closed:
-            return
-        try:
-            super().close(failed=failed)
-        finally:
-            if self.was_written:  # what reached a disk that then filled is still a recording
-                path = Path(self.name)
-                rows = max(path.stat().st_size - self._room, 0) // self._row_bytes
-                with concerning(path), path.open("r+b") as file:
-                    file.write(self._header(rows, self.sample_rate))
+    def _finish(self) -> None:
+        path = Path(self.name)
+        rows = max(path.stat().st_size - self._room, 0) // self._row_bytes
+        with concerning(path), path.open("r+b") as file:
+            file.write(self._header(rows, self.sample_rate))

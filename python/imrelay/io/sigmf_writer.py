@@ -68,15 +68,6 @@ class SigmfOutput(FileOutput):
     def counters(self) -> dict[str, int]:
         return super().counters() | {"dropped_annotations": self._dropped_annotations}
 
-    def close(self, *, failed: bool = False) -> None:
-        if self._closed:
-            return
-        try:
-            super().close(failed=failed)
-        finally:
-            if self.was_written:  # what reached a disk that then filled is still a recording
-                self._finish()
-
     def _metadata(self) -> Any:
         import sigmf
 
