@@ -29,17 +29,14 @@ def counts():
 
 def write(folder):
     """Record what each scheme's destination receives."""
-    from gnuradio import blocks, gr
-
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "counts.json").write_text(json.dumps(counts()))
     for name in link_schemes().keys() - {"custom"}:
         channel = imrelay.Channel(snr=35, cfo=1.3, ppm=20)
         with Link(imrelay.Profile(name), channel, {"": Flow(packets=PACKETS)}) as link:
-            sink = blocks.file_sink(gr.sizeof_gr_complex, str(folder / f"{name}.cf32"))
-            link.top.connect(link.air.source("destination"), sink)
+            recording = link.record("destination", 1 << 22)
             assert link.run()["packets_ok"] == PACKETS, name
-            sink.close()
+            recording().tofile(folder / f"{name}.cf32")
 
 
 def read(folder):
