@@ -19,8 +19,10 @@ from ..emulator.server import EmulatorServer
 from ..link.runner import TimeLimits
 from ..link.summary import Summary
 from ..params.parameters import Settings, checked
+from ..params.spellings import known_name
 from ..stopping import stop_requests
 
+_SHIPPED = ", ".join(shipped_scenarios())
 _TABLES: dict[str, type[Settings]] = {
     "Keys at the top of a scenario": EmulatorSettings,
     "Keys of a table [node.NAME]": NodeSettings,
@@ -41,7 +43,7 @@ class _AirCommand(click.Command):
         super().format_epilog(ctx, formatter)
 
 
-@click.command(cls=_AirCommand, epilog=f"Shipped scenarios: {', '.join(shipped_scenarios())}.")
+@click.command(cls=_AirCommand, epilog=f"Shipped scenarios: {_SHIPPED}.")
 @click.argument("path", metavar="SCENARIO.toml", type=click.Path(path_type=Path))
 @click.option("--endpoint", metavar="ENDPOINT", help="Listen here, not at the scenario's endpoint.")
 @click.option("--duration", metavar="SECONDS", help="Stop after this many seconds.")
@@ -58,6 +60,8 @@ def air(path: Path, endpoint: str | None, duration: str | None, as_json: bool) -
     radios run by the wall clock, and the emulator lasts until it is stopped.
     """
     limit = TimeLimits.from_values({"duration": duration}).duration
+    if not (path.exists() or path.suffix or known_name(path, shipped_scenarios())):
+        raise ValueError(f"{path}: no such file or shipped scenario ({_SHIPPED})")
     scenario = Scenario.load(path)
     address = checked("endpoint", endpoint or scenario.settings.endpoint, ZmqAddress())
 

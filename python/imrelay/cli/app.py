@@ -1,5 +1,6 @@
 """The command group, and the exit statuses that every command shares."""
 
+import difflib
 import os
 import sys
 from importlib import import_module
@@ -11,6 +12,8 @@ from .. import __version__, registry, simd_target
 from ..errors import BAD_INPUT, DATA_MISSING, INTERRUPTED
 from ..installation import InstallationError, explained
 from ..stopping import stops_as_interrupts
+
+SCHEME_KEY = "imrelay.scheme"  # in a click context's meta
 
 # Command -> (its module, its summary). A module is imported only when its command runs.
 COMMANDS: dict[str, tuple[str, str]] = {
@@ -43,6 +46,16 @@ class LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         return getattr(import_module(COMMANDS[cmd_name][0], __package__), cmd_name)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name = plain_flag(args[0])
+        if name not in COMMANDS and name[:1].isalpha():
+            near = [each for each in COMMANDS if name.startswith(each)]
+            near += difflib.get_close_matches(name[:100], COMMANDS, n=1)
+            ctx.fail(
+                f"No such command {args[0]!r}" + (f". Did you mean {near[0]}?" if near else "")
+            )
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -90,7 +103,7 @@ def main() -> NoReturn:
         with explained(), stops_as_interrupts():
             sys.exit(imrelay.main(prog_name="imrelay", standalone_mode=False))
     except click.UsageError as error:
-        hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+        hint = f" See '{_help_command(error.ctx)}'." if error.ctx else ""
         message = error.format_message().rstrip(".")
         if "unexpected extra argument" in message:
             message += "; a list has commas and no spaces, as in 0,5,10, and a switch has no value"
@@ -103,6 +116,10 @@ def main() -> NoReturn:
         _refuse("out of memory")
     except (ValueError, RuntimeError, InstallationError) as error:  # C++ raises the first two
         _refuse(str(error))
+
+
+def _help_command(ctx: click.Context) -> str:
+    return " ".join(filter(None, [ctx.command_path, ctx.meta.get(SCHEME_KEY), "--help"]))
 
 
 def _refuse(cause: str) -> NoReturn:

@@ -312,7 +312,10 @@ def _save(curves: Sequence[MeasuredCurve], survey: Survey, summary: dict[str, An
         return []
     if not survey.streams:
         write_csv(survey.csv, rows)  # at once, as the simulation may be killed
-        click.echo(f"imrelay: the measurement is in {survey.csv}; finishing the curves", err=True)
+        click.echo(
+            f"imrelay: the measurement is in {survey.csv}; now simulating the same channels",
+            err=True,
+        )
     try:
         with Computer().workers() as workers:
             rows += [row for curve in curves for row in curve.simulated_rows(workers)]

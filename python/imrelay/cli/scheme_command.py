@@ -14,7 +14,7 @@ from ..params.config import read_config
 from ..params.kinds import Switch
 from ..params.parameters import Parameter, refuse_unknown
 from ..params.single_link import SingleLink
-from .app import plain_flag
+from .app import SCHEME_KEY, plain_flag
 
 Values = dict[str, object]
 Terms = Mapping[str, str]  # names, with what each means
@@ -95,7 +95,15 @@ class SchemeCommand(click.Command):
                 _check_given(each.key, _values_of(f"--{each.key}", args), path)
         self.params = [click.Option(["--config"], expose_value=False)]
         self.params += [self._option(parameter) for parameter in parameters.values()]
-        return super().parse_args(ctx, args)
+        if self._scheme:  # so that a refusal points to the help that lists its flags
+            ctx.meta[SCHEME_KEY] = self._scheme.name
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            flags = (f"--{each.key}" for each in offered.values() if len(each.key) > 2)
+            shorter = [flag for flag in flags if error.option_name.startswith(flag)]
+            error.possibilities = error.possibilities or shorter  # as --mod for --modulation
+            raise
 
     def sections(self) -> Iterable[Section]:
         return self._sections(self._scheme)
