@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from .level_plan import LevelPlan
 from .link_point import Batch, LinkPoint, LinkSetup
 from .plot import Panel, Series, save_panels
 from .point import Goal, Measurement, Point, Row
-from .runner import Workers, run_point
+from .runner import Workers, run_point, threads
 from .tally import Extension, Tally
 
 METRICS = {"ber": "Bit error rate", "per": "Packet error rate"}
@@ -148,7 +149,9 @@ class MeasuredCurve:
             if not getattr(scheme, "strongest", None):  # a mask shares the power otherwise
                 points["sim"] = self._model_point(scheme, room, snr_db)
             for source, point in points.items():
-                result = point.row(deque(run_point(point, workers), maxlen=1)[0])
+                # The model draws its channels in Python, where threads would only take turns.
+                with threads(1) if source == "sim" else nullcontext(workers) as chosen:
+                    result = point.row(deque(run_point(point, chosen), maxlen=1)[0])
                 yield from self._lines(source, result, heading)
 
     def _points(self) -> Iterator[tuple[Level, Level, Row]]:

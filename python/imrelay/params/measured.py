@@ -29,6 +29,15 @@ def used_subcarriers(fft_size: int) -> NDArray[np.int64]:
     return np.delete(np.arange(-edge, edge + 1), edge)
 
 
+@functools.lru_cache(maxsize=16)
+def _subblock_columns(fft_size: int, subblocks: int, size: int) -> NDArray[np.int64]:
+    """Return where each subcarrier of each subblock lies among the used ones."""
+    data = np.flatnonzero(abs(used_subcarriers(fft_size)) % 13 != 7)
+    in_symbol = max(len(data) // size, 1)
+    places = np.arange(size) * in_symbol + np.arange(subblocks)[:, None] % in_symbol
+    return data[places % len(data)]
+
+
 @dataclass(frozen=True)
 class MeasuredChannel:
     """Frequency responses of a mean power of 1, shaped (frames, antennas, used subcarriers)."""
@@ -87,10 +96,8 @@ class MeasuredChannel:
         antennas, subblocks, size = shape
         frames, measured, _ = self.gains.shape
         drawn = self.gains[rng.integers(frames, size=-(-antennas // measured))]
-        data = np.flatnonzero(abs(used_subcarriers(self.fft_size)) % 13 != 7)
-        in_symbol = max(len(data) // size, 1)
-        places = np.arange(size) * in_symbol + np.arange(subblocks)[:, None] % in_symbol
-        return drawn.reshape(-1, drawn.shape[2])[:antennas, data[places % len(data)]]
+        columns = _subblock_columns(self.fft_size, subblocks, size)
+        return drawn.reshape(-1, drawn.shape[2])[:antennas].take(columns, axis=1)
 
     @functools.cached_property
     def taps(self) -> Gains:
