@@ -35,18 +35,21 @@ void observe_kernel(observations& out,
     }
 }
 
-void combine_kernel(observations& total, const observations& antenna, combiner rule)
+void combine_kernel(observations& total,
+                    const observations& antenna,
+                    combiner rule,
+                    size_t row)
 {
     const hn::ScalableTag<float> d;
-    for (size_t i = 0; i < total.rows() * total.snr.stride(); i += hn::Lanes(d)) {
+    for (size_t i = 0; i < antenna.rows() * antenna.snr.stride(); i += hn::Lanes(d)) {
         const auto better =
-            hn::Load(d, antenna.snr.row(0) + i) > hn::Load(d, total.snr.row(0) + i);
+            hn::Load(d, antenna.snr.row(0) + i) > hn::Load(d, total.snr.row(row) + i);
         const auto merge = [&](planes<float>& kept, const planes<float>& more) HWY_ATTR {
-            const auto a = hn::Load(d, kept.row(0) + i);
+            const auto a = hn::Load(d, kept.row(row) + i);
             const auto b = hn::Load(d, more.row(0) + i);
             const auto merged =
                 rule == combiner::mrc ? a + b : hn::IfThenElse(better, b, a);
-            hn::Store(merged, d, kept.row(0) + i);
+            hn::Store(merged, d, kept.row(row) + i);
         };
         merge(total.matched.re, antenna.matched.re);
         merge(total.matched.im, antenna.matched.im);
@@ -72,9 +75,9 @@ void observe(observations& out,
     HWY_DYNAMIC_DISPATCH(observe_kernel)(out, received, channel, noise_var);
 }
 
-void combine(observations& total, const observations& antenna, combiner rule)
+void combine(observations& total, const observations& antenna, combiner rule, size_t row)
 {
-    HWY_DYNAMIC_DISPATCH(combine_kernel)(total, antenna, rule);
+    HWY_DYNAMIC_DISPATCH(combine_kernel)(total, antenna, rule, row);
 }
 
 } // namespace gr::imrelay::core

@@ -40,7 +40,10 @@ enum class combiner {
     sc   ///< selection: on each subcarrier the antenna of best SNR, the earlier on a tie
 };
 
-/// Merges one more antenna, of the same shape, into `total`.
-void combine(observations& total, const observations& antenna, combiner rule);
+/// Merges one more antenna, of as many columns, into the rows of `total` from `row` on.
+void combine(observations& total,
+             const observations& antenna,
+             combiner rule,
+             size_t row = 0);
 
 } // namespace gr::imrelay::core

@@ -110,11 +110,7 @@ void slot_reader::read(evidence& packet,
     }
     const auto add = [&](size_t carrier, size_t first) {
         collect(carrier, first, packet.symbols, sync);
-        for (size_t s = 0; s <= packet.symbols; s++) {
-            total.matched.re(carrier, s) += d_observed.matched.re(0, s);
-            total.matched.im(carrier, s) += d_observed.matched.im(0, s);
-            total.snr(carrier, s) += d_observed.snr(0, s);
-        }
+        core::combine(total, d_observed, core::combiner::mrc, carrier);
     };
 
     if (assigned) {
