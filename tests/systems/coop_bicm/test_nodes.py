@@ -96,6 +96,16 @@ def test_error_rate_is_within_a_decibel_of_the_simulator(flags, antennas):
     assert better < measured < worse if antennas == 1 else measured < same / 2
 
 
+@pytest.mark.parametrize("stride", [1, 59, 4093])
+def test_the_papers_frame_at_any_stride_is_within_a_decibel_of_the_simulator(stride):
+    flags = {"carriers": 60, "stride": stride, "fft_size": 128, "relays": "4:4,4:4"}
+    channel = {"snr": 14, "channel": "multipath"}
+    measured = run(flags | {"packet_bytes": 50, "turnaround": 256}, Flow(packets=250), channel)
+    snrs = 14 + 10 * math.log10(64 / 52) + np.array([1, -1])
+    better, worse = imrelay.simulate("coop-bicm", snrs, precision=0.05, jobs=1, **flags)
+    assert better["ber"] < measured["ber"] < worse["ber"]
+
+
 def clocked(samples, ppm):
     """What a listener samples whose clock is slower by `ppm`, by a windowed sinc."""
     whole, fraction = np.divmod(np.arange(len(samples)) * (1 + 1e-6 * ppm), 1)
