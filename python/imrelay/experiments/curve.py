@@ -116,7 +116,8 @@ def points_of(
         snrs = [snr_for(ebn0, offset) for ebn0 in ebn0s]
     axes = {"snr": snrs, "ebn0": ebn0s or [snr + offset for snr in snrs]}
     positions = axes.get(x) or [_position(source, scheme, x, given[x])] * len(snrs)
-    flags, identity = _described(settings, parameters_of(source, scheme))
+    added = scheme.added_to_link if source == "link" else frozenset()
+    flags, identity = _described(settings, parameters_of(source, scheme), added)
     return [
         CurvePoint(at, task(snr), flags, identity) for at, snr in zip(positions, snrs, strict=True)
     ]
@@ -131,15 +132,18 @@ def _position(source: str, scheme: type[Scheme], name: str, value: Any) -> float
 
 
 def _described(
-    settings: Sequence[Settings], taken: Mapping[str, Parameter]
+    settings: Sequence[Settings], taken: Mapping[str, Parameter], added: frozenset[str]
 ) -> tuple[dict[str, str], str]:
     flags, named, prints = {}, {}, []
     for part in settings:
         for each in part.parameters():
+            value = getattr(part, each.name)
             if taken.get(each.name) == each:
-                value = getattr(part, each.name)
                 flags[each.name] = each.kind.format(value)
-                if not (each.added and value == each.default):
-                    named[each.name] = flags[each.name]
-                    prints.append(each.kind.fingerprint(value))  # tells a file's content
+                is_named = value != each.default or not (each.added or each.name in added)
+            else:
+                is_named = each.name in added  # it was taken, until the scheme's own hid it
+            if is_named:
+                named[each.name] = each.kind.format(value)
+                prints.append(each.kind.fingerprint(value))  # tells a file's content
     return flags, repr((named, prints))

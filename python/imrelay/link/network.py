@@ -56,6 +56,13 @@ class Topology:
     # The sending and the receiving node of each flow of packets. The main one is called "".
     flows: Mapping[str, tuple[str, str]]
     half_duplex: bool = True
+    # Flows that, unless they are given, carry what the flow named here does.
+    like: Mapping[str, str] = field(default_factory=dict)
+
+
+def numbered(name: str, id: int) -> str:
+    """Return what the `id`-th node of a kind is called: relay, relay2, relay3 and so on."""
+    return name + (str(id) if id > 1 else "")
 
 
 class Network(ABC, Generic[S]):
@@ -75,6 +82,11 @@ class Network(ABC, Generic[S]):
         self.assembly = _core.Network(scheme.core_flags(frame.as_text()))
         self.core: Any = self.assembly.link  # the scheme's own kind of _core.LinkProfile
         self.modulation = self.assembly.modulation  # the source's, if it has one
+
+    @property
+    def antennas(self) -> int:
+        """Those that each node sends on. If there are several, each listens on as many."""
+        return 1
 
     def node(self, role: Role) -> _core.Processor:
         """Return the processor that plays `role`, or raise ValueError."""

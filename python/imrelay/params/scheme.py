@@ -23,6 +23,8 @@ class Scheme(Settings):
     name: ClassVar[str]
     # Where the link level's defaults differ from the paper's.
     link_defaults: ClassVar[Mapping[str, object]] = {}
+    # Parameters that count as `added` at link level: the first release had them only in sim.
+    added_to_link: ClassVar[frozenset[str]] = frozenset()
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

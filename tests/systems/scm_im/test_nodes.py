@@ -197,7 +197,7 @@ def test_a_frame_that_comes_directly_and_by_the_relay_is_delivered_once():
         ({"mod": "bpsk,qpsk,8psk"}, "lists 3 constellations"),
         ({"duplex": "frequency"}, "use --duplex time"),
         ({"chunk_pilots": 0}, "at least 2"),
-        ({"hops": 3}, "only sim and theory"),
+        ({"antennas": 2}, "only sim and theory"),
         ({"signalling": "ideal"}, "only link can"),
     ],
     ids=str,

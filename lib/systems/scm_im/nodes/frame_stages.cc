@@ -95,6 +95,15 @@ const core::complex_planes& frame_mapper::map(span<const std::uint8_t> bits,
     return d_symbols;
 }
 
+cf32 mean_pilot(const grid& payload, size_t column, const profile& link)
+{
+    cf32 total;
+    for (size_t p = 0; p < link.pilot_symbols(); p++) {
+        total += payload(p, column);
+    }
+    return total / static_cast<float>(link.pilot_symbols());
+}
+
 void frame_reorderer::measure(core::planes<float>& strength, span<const cf32> channel)
 {
     d_cell_power.resize(1, channel.size());

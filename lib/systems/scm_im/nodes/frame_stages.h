@@ -37,6 +37,9 @@ private:
     core::complex_planes d_symbols;
 };
 
+/// The mean of a column's chunk pilots, as received: its cascade times the pilots' value.
+cf32 mean_pilot(const grid& payload, size_t column, const profile& link);
+
 /// The relay's rule: it pairs a frame's chunks with the next hop's slots, and marks each
 /// with its mode.
 class frame_reorderer

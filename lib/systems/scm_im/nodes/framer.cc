@@ -39,12 +39,12 @@ private:
         }
         const size_t data =
             d_link.data_symbols(frame.header) * d_link.placement().cells();
-        return frame.header.sender == relay_call ? 0 : pilot_items(frame.header) + data;
+        return is_call(frame.header.sender) ? 0 : pilot_items(frame.header) + data;
     }
 
     span<const cf32> make_burst(const frame_info& frame, span<const cf32> x) override
     {
-        if (frame.header.sender == relay_call) {
+        if (is_call(frame.header.sender)) {
             return d_modulator.frame(frame.header, frame.extension, {});
         }
         const size_t cells = d_link.placement().cells();

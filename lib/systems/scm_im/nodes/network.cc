@@ -111,7 +111,8 @@ network::network(const flag_reader& given) : phy::network(given)
 {
     const auto rules = rules_of(flags);
     const size_t pilots = flags.whole("chunk-pilots", 8, 0, 1024);
-    link = shared = std::make_shared<profile>(settings(), rules, pilots);
+    const size_t hops = flags.whole("hops", 2, 2, 1024);
+    link = shared = std::make_shared<profile>(settings(), rules, pilots, hops);
 }
 
 network::by_name<processor::sptr> network::linked_nodes(const by_name<role>& roles) const
@@ -133,10 +134,19 @@ processor::sptr network::node(const role& part, const order_oracle::sptr& oracle
     if (part.kind == "source") {
         return make_source(shared, packets, gap, part.antennas > 0, oracle, part.extent);
     }
-    return part.kind == "relay"
-               ? make_relay(shared, input_level_db, oracle, part.extent)
-               : make_destination(
-                     shared, packets, part.antennas, part.talks, oracle, part.extent);
+    if (part.kind != "relay") {
+        return make_destination(
+            shared, packets, part.antennas, part.talks, oracle, part.extent);
+    }
+    const size_t relays = shared->relays();
+    const size_t number = relays > 1 ? part.id : 1;
+    require(number >= 1 && number <= relays,
+            "id",
+            number,
+            "there is no such relay: --hops gives ",
+            relays);
+    return make_relay(
+        shared, static_cast<unsigned>(number), input_level_db, oracle, part.extent);
 }
 
 } // namespace gr::imrelay::phy::scm

@@ -30,8 +30,11 @@ processor::sptr make_source(const profile::sptr& link,
                             node_part part = node_part::whole);
 
 /// Its front gives y, h, noise and the next hop's h, for the chunk pilots and the data.
+/// \param number Counted from the source, from 1. The orders that a later relay on a
+///               frame's way publishes are those of the slots that it has received.
 /// \param input_level_db As in gain_rule.
 processor::sptr make_relay(const profile::sptr& link,
+                           unsigned number,
                            std::optional<double> input_level_db,
                            order_oracle::sptr oracle,
                            node_part part = node_part::whole);

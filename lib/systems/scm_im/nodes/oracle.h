@@ -4,8 +4,8 @@
 #include "ofdm/frame/header.h"
 #include "systems/scm_im/nodes/chunk_layout.h"
 
-#include <array>
 #include <deque>
+#include <map>
 #include <memory>
 #include <mutex>
 
@@ -18,11 +18,11 @@ class order_oracle
 public:
     using sptr = std::shared_ptr<order_oracle>;
 
-    /// \param header As the relay sends it.
+    /// \param header As the relay sends it. \param order Of the source's chunks.
     void tell(const frame_header& header, const index_planes& order)
     {
         const std::lock_guard lock(d_mutex);
-        auto& waiting = d_waiting[header.sender % 2];
+        auto& waiting = d_waiting[header.sender];
         waiting.emplace_back(header, order);
         if (waiting.size() > most_waiting) {
             waiting.pop_front();
@@ -33,7 +33,7 @@ public:
     void ask(index_planes& order, const frame_header& header)
     {
         const std::lock_guard lock(d_mutex);
-        auto& waiting = d_waiting[header.sender % 2];
+        auto& waiting = d_waiting[header.sender];
         const auto found =
             std::find_if(waiting.begin(), waiting.end(), [&](const auto& each) {
                 return each.first == header;
@@ -48,7 +48,7 @@ private:
     static constexpr size_t most_waiting = 8192; ///< two of the fullest slots
 
     std::mutex d_mutex;
-    std::array<std::deque<std::pair<frame_header, index_planes>>, 2> d_waiting;
+    std::map<unsigned, std::deque<std::pair<frame_header, index_planes>>> d_waiting;
 };
 
 } // namespace gr::imrelay::phy::scm

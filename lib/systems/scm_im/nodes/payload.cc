@@ -51,11 +51,7 @@ void payload_decoder::estimate(const received_frame& frame)
         const sync_result& sync = frame.syncs[a];
         for (size_t i = 0; i < columns.size(); i++) {
             const size_t c = columns[i];
-            cf32 mean;
-            for (size_t p = 0; p < d_link.pilot_symbols(); p++) {
-                mean += frame.payload[a](p, c);
-            }
-            mean /= pilots;
+            const cf32 mean = mean_pilot(frame.payload[a], c, d_link);
             float scatter = 0;
             for (size_t p = 0; p < d_link.pilot_symbols(); p++) {
                 scatter += std::norm(frame.payload[a](p, c) - mean);

@@ -33,13 +33,28 @@ size_t extension_bits(const link_settings& settings, const core::scm::scheme& ru
 
 profile::profile(const link_settings& settings,
                  core::scm::scheme rules,
-                 size_t pilot_symbols)
+                 size_t pilot_symbols,
+                 size_t hops)
     : link_profile(settings, extension_bits(settings, rules)),
       d_rules(std::move(rules)),
       d_placement(layout(), d_rules.n(), d_rules.chunk),
       d_pilot_symbols(pilot_symbols),
+      d_relays(static_cast<unsigned>(hops - 1)),
       d_codec(settings)
 {
+    require(hops <= max_hops,
+            "hops",
+            hops,
+            "must be at most ",
+            max_hops,
+            " in the time domain, as a header can name no more relays");
+    require(hops == 2 || !d_rules.code, "hops", hops, "--signalling explicit needs 2");
+    require(hops == 2 || !d_rules.set.is_adaptive() ||
+                d_rules.pairs == core::scm::pairing::btb,
+            "hops",
+            hops,
+            "a --mod list then needs --pairing btb, or else an end could not learn its "
+            "chunks' channels from those that it receives");
     require(
         pilot_symbols >= min_pilot_symbols,
         "chunk-pilots",
@@ -113,7 +128,8 @@ payload_model profile::model(unsigned sender) const
 std::optional<size_t> profile::payload_symbols(const found_frame& frame) const
 {
     const frame_header& header = frame.header;
-    if (header.sender > relay_call ||
+    const unsigned relay = relay_of(header.sender);
+    if (relay > d_relays || (relay && header.sender > sender_at(relay, relay_call)) ||
         position_of(frame.extension) >= settings().frames_per_slot) {
         return std::nullopt;
     }
@@ -131,7 +147,7 @@ std::optional<size_t> profile::payload_symbols(const found_frame& frame) const
             }
         }
     }
-    if (header.sender == relay_call) {
+    if (is_call(header.sender)) {
         return 0;
     }
     const size_t data = data_symbols(header);
@@ -184,9 +200,20 @@ sample_time profile::step(bool brief) const
                  : slot_step();
 }
 
+sample_time profile::delay_of(unsigned sender, bool brief) const
+{
+    if (!is_first_relay(sender)) {
+        return step(brief);
+    }
+    // The downlink waits for the calls and the destination, and the uplink for the
+    // downlink.
+    return sender % 2 == from_source ? 2 * step(brief) + d_relays * step(true)
+                                     : (1 + d_relays) * step(brief);
+}
+
 sample_time profile::packet_round_start(bool source_listens) const
 {
-    // One more turnaround leaves room for the four hops' delays.
+    // One more turnaround leaves room for the hops' delays.
     return source_listens && d_rules.set.is_adaptive() ? round(true) + turnaround() : 0;
 }
 

@@ -8,10 +8,23 @@
 
 namespace gr::imrelay::phy::scm {
 
-/// The relay's values of frame_header::sender.
+/// Relay r, from 1, has these three values of frame_header::sender, plus 4·(r − 1).
 inline constexpr unsigned relayed_from_source = 2;
 inline constexpr unsigned relayed_from_destination = 3;
-inline constexpr unsigned relay_call = 4; ///< tells the destination when its slot is
+inline constexpr unsigned relay_call = 4; ///< tells the next node when its slot is
+inline constexpr unsigned senders_apart = 4;
+
+/// The relay that a frame comes from, or 0 if it comes from an end.
+inline unsigned relay_of(unsigned sender)
+{
+    return (sender + senders_apart - relayed_from_source) / senders_apart;
+}
+/// \param kind One of the three above.
+inline unsigned sender_at(unsigned relay, unsigned kind)
+{
+    return kind + senders_apart * (relay - 1);
+}
+inline bool is_call(unsigned sender) { return sender && sender % senders_apart == 0; }
 
 /// In the `copy` field of a control frame: the round has no room for packets.
 inline constexpr unsigned brief_round = 1;
@@ -25,16 +38,29 @@ inline bool is_brief(const frame_header& header)
 ///
 ///     | source | call | destination | relay to destination | relay to source |
 ///
-/// with a turnaround after each. An end with no packet sends a sounding. A payload is
-/// chunk pilots, then data, then the relay's explicit signalling, if any.
+/// with a turnaround after each. With several relays, each of a relay's slots is one for
+/// every relay, in the order of travel. An end with no packet sends a sounding. A payload
+/// is chunk pilots, then data, then the relay's explicit signalling, if any.
 class profile : public link_profile
 {
 public:
     using sptr = std::shared_ptr<const profile>;
 
     static constexpr size_t min_pilot_symbols = 2; ///< their scatter tells the noise
+    static constexpr size_t max_hops = 8;          ///< a header can name seven relays
 
-    profile(const link_settings& settings, core::scm::scheme rules, size_t pilot_symbols);
+    profile(const link_settings& settings,
+            core::scm::scheme rules,
+            size_t pilot_symbols,
+            size_t hops);
+
+    unsigned relays() const { return d_relays; }
+    /// Whether this sender is the first relay on its frame's way, which alone gives the
+    /// chunks their modes.
+    bool is_first_relay(unsigned sender) const
+    {
+        return relay_of(sender) == (sender % 2 == from_source ? 1 : d_relays);
+    }
 
     const core::scm::scheme& rules() const { return d_rules; }
     const scm::chunk_layout& placement() const { return d_placement; }
@@ -68,7 +94,12 @@ public:
 
     /// From the start of a slot to the next, in samples. A call always takes a brief one.
     sample_time step(bool brief) const;
-    sample_time round(bool brief) const { return 4 * step(brief) + step(true); }
+    sample_time round(bool brief) const
+    {
+        return 2 * step(brief) + d_relays * (2 * step(brief) + step(true));
+    }
+    /// From the start of a frame to that of its copy, which this sender makes.
+    sample_time delay_of(unsigned sender, bool brief) const;
     /// Where in a period the round for packets starts. A source that adapts its
     /// modulation first learns the channel in a brief round, if it can receive.
     sample_time packet_round_start(bool source_listens) const;
@@ -77,6 +108,7 @@ private:
     core::scm::scheme d_rules;
     scm::chunk_layout d_placement;
     size_t d_pilot_symbols;
+    unsigned d_relays;
     packet_codec d_codec;
 };
 

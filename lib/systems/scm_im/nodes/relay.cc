@@ -10,12 +10,14 @@
 namespace gr::imrelay::phy::scm {
 namespace {
 
-/// Demodulates what either end sends, and two slots later sends it to the other end with
-/// its chunks paired. It decides no data, and makes the head and tracking pilots anew.
+/// Demodulates what either neighbour sends, and in its own slot sends it to the other
+/// with its chunks paired. It decides no data, and makes the head and tracking pilots
+/// anew.
 class relay : public payload_node
 {
 public:
     relay(const scm::profile::sptr& link,
+          unsigned number,
           const gain_rule& rule,
           order_oracle::sptr oracle,
           node_part part)
@@ -28,6 +30,7 @@ public:
                          part,
                          { sizeof(cf32), sizeof(cf32), sizeof(float), sizeof(cf32) } }),
           d_link(*link),
+          d_number(number),
           d_oracle(std::move(oracle)),
           d_modulator(link->format()),
           d_reorderer(*link),
@@ -43,7 +46,7 @@ public:
     }
 
 private:
-    /// What we know of the hop to one end.
+    /// What we know of the hop to one neighbour.
     struct hop {
         frame_gain gain;
         std::vector<cf32> channel; ///< of each cell
@@ -55,15 +58,26 @@ private:
     bool wants(const found_frame& frame) override
     {
         const unsigned sender = frame.header.sender;
-        if (sender > from_destination) {
-            return false; // our own
+        const unsigned place =
+            sender == from_destination ? d_link.relays() + 1 : relay_of(sender);
+        if (place + 1 != d_number && place != d_number + 1) {
+            return false; // our own, or from further away
         }
-        by_cell(d_hops[sender].channel, frame.sync());
-        d_hops[sender].sounded = true;
+        const unsigned side = place < d_number ? from_source : from_destination;
+        by_cell(d_hops[side].channel, frame.sync());
+        d_hops[side].sounded = true;
         if (sender == from_source) {
-            call_destination(frame);
+            start_round(frame);
+        } else if (is_call(sender) && side == from_source) {
+            call(frame.header, frame.start() + d_link.step(true));
         }
-        return true;
+        return !is_call(sender) && sender % 2 == side;
+    }
+
+    /// What we call ourselves when we forward a frame.
+    unsigned sender_for(const frame_header& received) const
+    {
+        return sender_at(d_number, relayed_from_source + received.sender % 2);
     }
 
     /// The channel of each cell, with the boost that its sender gave it.
@@ -76,7 +90,7 @@ private:
     }
 
     /// Once a round, on the first of the source's frames that we receive.
-    void call_destination(const found_frame& frame)
+    void start_round(const found_frame& frame)
     {
         const size_t position = d_link.position_of(frame.extension);
         const sample_time round_start =
@@ -86,20 +100,22 @@ private:
             return;
         }
         d_round_start = round_start;
-        const bool brief = is_brief(frame.header);
-        frame_header call;
-        call.kind = frame_kind::control;
-        call.sender = relay_call;
-        call.copy = brief ? brief_round : 0;
-        call.sequence = frame.header.sequence;
-        at_send_time(round_start + d_link.step(brief),
-                     [this, call] { send_head(call, d_link.plain_extension()); });
+        call(frame.header, round_start + d_link.step(is_brief(frame.header)));
+    }
+
+    /// Both neighbours learn their hop from a call, and the next one its turn.
+    void call(const frame_header& cause, sample_time time)
+    {
+        frame_header head;
+        head.kind = frame_kind::control;
+        head.sender = sender_at(d_number, relay_call);
+        head.copy = is_brief(cause) ? brief_round : 0;
+        head.sequence = cause.sequence;
+        at_send_time(time, [this, head] { send_head(head, d_link.plain_extension()); });
     }
 
     void on_payload(const received_frame& frame) override
     {
-        const sample_time call =
-            frame.header.sender == from_source ? d_link.step(true) : 0;
         // The two ends never have more waiting, and each may take a frame's memory.
         const size_t number = d_received++;
         if (d_held.size() < 2 * d_link.settings().frames_per_slot + 2) {
@@ -110,36 +126,37 @@ private:
             oldest.mapped() = frame;
             d_held.insert(std::move(oldest));
         }
-        at_send_time(frame.start() + 2 * d_link.step(is_brief(frame.header)) + call,
-                     [this, number] {
-                         if (auto held = d_held.extract(number)) {
-                             forward(held.mapped());
-                         }
-                     });
+        const sample_time delay =
+            d_link.delay_of(sender_for(frame.header), is_brief(frame.header));
+        at_send_time(frame.start() + delay, [this, number] {
+            if (auto held = d_held.extract(number)) {
+                forward(held.mapped());
+            }
+        });
     }
 
     void forward(received_frame& frame)
     {
-        const unsigned sender = frame.header.sender;
-        const hop& onward = d_hops[1 - sender];
+        const unsigned side = frame.header.sender % 2;
+        const hop& onward = d_hops[1 - side];
         const auto [power, noise] = mean_level(frame.sync(), d_link.layout());
         frame_info sent{ frame.header, frame.extension, frame.measured };
-        sent.header.sender += relayed_from_source;
-        sent.measured.more["uplink"] = std::int64_t{ sender };
+        sent.header.sender = sender_for(frame.header);
+        sent.measured.more["uplink"] = std::int64_t{ side };
 
-        by_cell(d_channel, frame.sync());
         for (size_t p = 0; p < d_link.pilot_symbols(); p++) {
             for (const size_t c : d_link.placement().columns()) {
                 frame.payload[0](p, c) *= std::conj(d_link.chunk_pilot(c));
             }
         }
+        learn_cascade(frame);
         if (is_front()) {
             sent.measured.more["power"] = power;
             sent.measured.more["noise"] = noise;
             give_cells(sent, frame, onward);
         } else {
             const float gain =
-                d_hops[sender].gain.next(burst_power * power, burst_power * noise);
+                d_hops[side].gain.next(burst_power * power, burst_power * noise);
             sent.measured.more["gain_db"] = 2 * decibels(gain, -200);
             send_cells(sent, frame, onward, gain);
         }
@@ -152,6 +169,27 @@ private:
         }
     }
 
+    /// After another relay, the head tells only of the last hop.
+    void learn_cascade(const received_frame& frame)
+    {
+        by_cell(d_channel, frame.sync());
+        const auto& columns = d_link.placement().columns();
+        for (size_t i = 0; i < columns.size() && relay_of(frame.header.sender); i++) {
+            d_channel[i] = mean_pilot(frame.payload[0], columns[i], d_link);
+        }
+    }
+
+    /// The oracle is told of the source's chunks, which earlier relays have moved too.
+    void tell_oracle(const frame_header& received, const frame_header& sent)
+    {
+        index_planes before;
+        index_planes after;
+        core::scm::natural_order(before, d_link.rules().n(), d_link.placement().blocks());
+        d_oracle->ask(before, received);
+        core::scm::reorder(after, before, d_reorderer.order());
+        d_oracle->tell(sent, after);
+    }
+
     void send_cells(const frame_info& sent,
                     const received_frame& frame,
                     const hop& onward,
@@ -161,13 +199,13 @@ private:
                             d_link.placement().columns(),
                             d_channel,
                             onward.channel,
-                            true);
+                            d_link.is_first_relay(sent.header.sender));
         const index_planes& order = d_reorderer.order();
         relayed_payload(
             d_payload, d_link, d_reorderer.pilots(), d_reorderer.data(), order, gain);
         if (sent.header.kind != frame_kind::control) {
             if (d_oracle) {
-                d_oracle->tell(sent.header, order);
+                tell_oracle(frame.header, sent.header);
             }
             publish("order", [&] { return order_message(sent.header, order); });
         }
@@ -196,10 +234,11 @@ private:
     }
 
     const scm::profile& d_link;
+    unsigned d_number;
     order_oracle::sptr d_oracle;
     modulator d_modulator;
     frame_reorderer d_reorderer;
-    std::vector<hop> d_hops; ///< by the sender at their other end
+    std::vector<hop> d_hops; ///< towards the source, and towards the destination
     sample_time d_round_start = -samples(2 * link_profile::max_slot);
     std::map<size_t, received_frame> d_held; ///< until their slot, by order of arrival
     size_t d_received = 0;
@@ -218,12 +257,13 @@ gain_rule relay_gain_rule(const profile& link, std::optional<double> input_level
 }
 
 processor::sptr make_relay(const profile::sptr& link,
+                           unsigned number,
                            std::optional<double> input_level_db,
                            order_oracle::sptr oracle,
                            node_part part)
 {
     return std::make_shared<relay>(
-        link, relay_gain_rule(*link, input_level_db), std::move(oracle), part);
+        link, number, relay_gain_rule(*link, input_level_db), std::move(oracle), part);
 }
 
 } // namespace gr::imrelay::phy::scm

@@ -168,8 +168,10 @@ private:
         }
         d_first_channel.resize(cells);
         amplify(d_first_channel, channel.first(cells), d_gain);
+        const bool marks =
+            d_marks && d_link->is_first_relay(frame().value().header.sender);
         d_frames.reorder(
-            d_grid, d_columns, d_first_channel, next_hop.first(cells), d_marks);
+            d_grid, d_columns, d_first_channel, next_hop.first(cells), marks);
 
         output().tag(order_tag,
                      std::make_shared<message>(

@@ -77,7 +77,7 @@ protected:
     /// Whether the other end sent it, by way of the relay or not.
     bool is_for_us(const frame_header& header) const
     {
-        return header.sender != relay_call && header.sender % 2 != d_self;
+        return !is_call(header.sender) && header.sender % 2 != d_self;
     }
 
     /// Fills our slot, which starts a turnaround from now.
@@ -285,7 +285,7 @@ public:
 private:
     bool wants(const found_frame& frame) override
     {
-        if (frame.header.sender == relay_call && d_talks) {
+        if (frame.header.sender == sender_at(d_link.relays(), relay_call) && d_talks) {
             at_send_time(frame.start() + d_link.step(true),
                          [this, brief = is_brief(frame.header)] { take_turn(brief); });
         }

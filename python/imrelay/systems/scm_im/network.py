@@ -1,6 +1,8 @@
-"""SCM-IM: two terminals that talk both ways through a relay that pairs their hops' chunks."""
+"""SCM-IM: two terminals that talk both ways through relays that pair their hops' chunks."""
 
-from ...link.network import Hop, Network, Role, Topology
+import itertools
+
+from ...link.network import Hop, Network, Role, Topology, numbered
 from .params import ScmIm
 
 
@@ -10,17 +12,19 @@ class ScmImNetwork(Network[ScmIm]):
     senders = receivers = ("source", "destination")
 
     def topology(self, antennas: int, flows: frozenset[str]) -> Topology:
-        first, second = self.scheme.hop_gains_db or (0.0, 0.0)
+        hops = self.scheme.hops
+        roles = {
+            "source": Role(kind="source"),
+            **{numbered("relay", id): Role(kind="relay", id=id) for id in range(1, hops)},
+            "destination": Role(kind="destination", antennas=antennas),
+        }
+        gains_db = self.scheme.hop_gains_db or (0.0,) * hops
         return Topology(
             period=self.core.packet_round_start(True) + self.core.round(False) + self.frame.gap,
-            roles={
-                "source": Role(kind="source"),
-                "relay": Role(kind="relay"),
-                "destination": Role(kind="destination", antennas=antennas),
-            },
+            roles=roles,
             hops=[
-                Hop("source", "relay", two_way=True, gain_db=first),
-                Hop("relay", "destination", two_way=True, gain_db=second),
+                Hop(*ends, two_way=True, gain_db=gain_db)
+                for ends, gain_db in zip(itertools.pairwise(roles), gains_db, strict=True)
             ],
             flows={"": ("source", "destination"), "uplink": ("destination", "source")},
         )

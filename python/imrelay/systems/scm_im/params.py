@@ -29,6 +29,7 @@ class ScmIm(Faded):
 
     name = "scm-im"
     link_defaults: ClassVar[Mapping[str, object]] = {"af_gain": "mean-power", "chunk_pilots": 8}
+    added_to_link = frozenset({"hops"})
 
     n: int = param(4, Integer(2, MAX_CHUNKS), "Chunks in a block.")
     chunk: int = param(
@@ -100,8 +101,8 @@ class ScmIm(Faded):
     hops: int = param(
         2,
         Integer(2, MAX_HOPS),
-        "Hops. Each later relay pairs the cascade so far with its next hop, and does not rotate.",
-        Scope.MODEL,
+        "Hops; at link level up to 8, and the relays have --id 1, 2, ... from the source on. Each "
+        "later relay pairs the cascade so far with its next hop, and does not rotate.",
     )
     hop_gains_db: tuple[float, ...] | None = param(
         None, HOP_GAINS, "Mean gain of each hop (0,0).", Scope.NODE, added=True
