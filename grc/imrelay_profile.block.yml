@@ -9,7 +9,7 @@ parameters:
     label: "Scheme"
     dtype: "string"
     default: "ofdm-im"
-    options: ["coop-bicm", "custom", "dm-ofdm-im", "im-cr", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-im", "scm-im", "snm"]
+    options: ["coop-bicm", "custom", "dm-ofdm-im", "im-cr", "jm-iq-snm", "jm-snm", "ofdm", "ofdm-cr", "ofdm-im", "scm-im", "snm"]
     hide: "${ 'all' if config else 'none' }"
 -   id: "coop_bicm_mod"
     label: "Constellation"
@@ -150,6 +150,11 @@ parameters:
     options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
     default: "bpsk"
     hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
+-   id: "im_cr_users"
+    label: "Users"
+    dtype: "int"
+    default: "1"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
 -   id: "im_cr_n"
     label: "n"
     dtype: "int"
@@ -159,7 +164,12 @@ parameters:
     label: "k"
     dtype: "int"
     default: "2"
-    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'none' }"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_k) == '2' else 'none' }"
+-   id: "im_cr_antennas"
+    label: "Antennas"
+    dtype: "int"
+    default: "1"
+    hide: "${ 'all' if config or scheme not in ['im-cr'] else 'part' if str(im_cr_antennas) == '1' else 'none' }"
 -   id: "im_cr_secondary_mod"
     label: "Secondary's constellation"
     dtype: "string"
@@ -298,6 +308,39 @@ parameters:
     options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
     default: "qpsk"
     hide: "${ 'all' if config or scheme not in ['ofdm'] else 'none' }"
+-   id: "ofdm_cr_mod"
+    label: "Constellation"
+    dtype: "string"
+    options: ["bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: "bpsk"
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'none' }"
+-   id: "ofdm_cr_secondary_mod"
+    label: "Secondary's constellation"
+    dtype: "string"
+    options: ["", "bpsk", "qpsk", "4psk", "8psk", "16psk", "32psk", "64psk", "8qam", "16qam", "32qam", "64qam", "256qam", "2pam", "4pam", "8pam"]
+    default: ""
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'part' if str(ofdm_cr_secondary_mod) == '' else 'none' }"
+-   id: "ofdm_cr_xi"
+    label: "Xi"
+    dtype: "real"
+    default: "0.75"
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'none' }"
+-   id: "ofdm_cr_detector"
+    label: "Detector"
+    dtype: "string"
+    options: ["joint", "single"]
+    default: "joint"
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'part' if str(ofdm_cr_detector) == 'joint' else 'none' }"
+-   id: "ofdm_cr_code"
+    label: "Code"
+    dtype: "string"
+    default: "none"
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'part' if str(ofdm_cr_code) == 'none' else 'none' }"
+-   id: "ofdm_cr_min_frames"
+    label: "Min frames"
+    dtype: "int"
+    default: "0"
+    hide: "${ 'all' if config or scheme not in ['ofdm-cr'] else 'part' if str(ofdm_cr_min_frames) == '0' else 'none' }"
 -   id: "ofdm_im_n"
     label: "n"
     dtype: "int"
@@ -388,6 +431,11 @@ parameters:
     dtype: "raw"
     default: ""
     hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_step_deg) == 'None' else 'none' }"
+-   id: "scm_im_hops"
+    label: "Hops"
+    dtype: "int"
+    default: "2"
+    hide: "${ 'all' if config or scheme not in ['scm-im'] else 'part' if str(scm_im_hops) == '2' else 'none' }"
 -   id: "scm_im_hop_gains_db"
     label: "Hop gains (dB)"
     dtype: "string"
@@ -583,8 +631,10 @@ templates:
         % if im_cr_mod not in ('', repr('')):
             mod=${im_cr_mod},
         % endif
+            users=${im_cr_users},
             n=${im_cr_n},
             k=${im_cr_k},
+            antennas=${im_cr_antennas},
         % if im_cr_secondary_mod not in ('', repr('')):
             secondary_mod=${im_cr_secondary_mod},
         % endif
@@ -657,6 +707,22 @@ templates:
             mod=${ofdm_mod},
         % endif
         % endif
+        % if scheme() in ['ofdm-cr']:
+        % if ofdm_cr_mod not in ('', repr('')):
+            mod=${ofdm_cr_mod},
+        % endif
+        % if ofdm_cr_secondary_mod not in ('', repr('')):
+            secondary_mod=${ofdm_cr_secondary_mod},
+        % endif
+            xi=${ofdm_cr_xi},
+        % if ofdm_cr_detector not in ('', repr('')):
+            detector=${ofdm_cr_detector},
+        % endif
+        % if ofdm_cr_code not in ('', repr('')):
+            code=${ofdm_cr_code},
+        % endif
+            min_frames=${ofdm_cr_min_frames},
+        % endif
         % if scheme() in ['ofdm-im']:
             n=${ofdm_im_n},
             k=${ofdm_im_k},
@@ -700,6 +766,7 @@ templates:
         % if scm_im_step_deg not in ('', repr('')):
             step_deg=${scm_im_step_deg},
         % endif
+            hops=${scm_im_hops},
         % if scm_im_hop_gains_db not in ('', repr('')):
             hop_gains_db=${scm_im_hop_gains_db},
         % endif
@@ -731,7 +798,7 @@ templates:
             combiner=${combiner},
         % endif
         % endif
-        % if scheme() in ['coop-bicm', 'custom', 'dm-ofdm-im', 'im-cr', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-im', 'scm-im', 'snm']:
+        % if scheme() in ['coop-bicm', 'custom', 'dm-ofdm-im', 'im-cr', 'jm-iq-snm', 'jm-snm', 'ofdm', 'ofdm-cr', 'ofdm-im', 'scm-im', 'snm']:
             fft_size=${fft_size},
             pilots=${pilots},
             packet_bytes=${packet_bytes},
@@ -747,7 +814,7 @@ templates:
         % endif
         )
     callbacks:
-    - 'imrelay.companion.refuse_change(self.${id}, lambda: [(${scheme}), (${coop_bicm_mod}), (${coop_bicm_code}), (${coop_bicm_carriers}), (${coop_bicm_stride}), (${coop_bicm_relays}), (${coop_bicm_hop_gain_db}), (${coop_bicm_direct_taps}), (${coop_bicm_direct_gain_db}), (${coop_bicm_tap_decay_db}), (${coop_bicm_groups}), (${coop_bicm_allocation}), (${coop_bicm_chunk_map}), (${coop_bicm_af_gain}), (${coop_bicm_select}), (${coop_bicm_slots}), (${coop_bicm_max_relays}), (${coop_bicm_design_snr}), (${coop_bicm_cost}), (${custom_codebook}), (${dm_ofdm_im_n}), (${dm_ofdm_im_k}), (${dm_ofdm_im_mod}), (${dm_ofdm_im_patterns}), (${dm_ofdm_im_detector}), (${dm_ofdm_im_unused}), (${im_cr_mod}), (${im_cr_n}), (${im_cr_k}), (${im_cr_secondary_mod}), (${im_cr_detector}), (${im_cr_sensing}), (${im_cr_sensing_threshold_db}), (${im_cr_code}), (${im_cr_relay}), (${im_cr_min_frames}), (${jm_iq_snm_n}), (${jm_iq_snm_v}), (${jm_iq_snm_mod}), (${jm_iq_snm_window}), (${jm_iq_snm_vbar}), (${jm_iq_snm_labels}), (${jm_iq_snm_strongest}), (${jm_iq_snm_detector}), (${jm_iq_snm_mod_q}), (${jm_snm_n}), (${jm_snm_v}), (${jm_snm_mod}), (${jm_snm_window}), (${jm_snm_vbar}), (${jm_snm_labels}), (${jm_snm_strongest}), (${jm_snm_detector}), (${ofdm_mod}), (${ofdm_im_n}), (${ofdm_im_k}), (${ofdm_im_mod}), (${ofdm_im_patterns}), (${ofdm_im_detector}), (${ofdm_im_unused}), (${scm_im_n}), (${scm_im_chunk}), (${scm_im_mod}), (${scm_im_pairing}), (${scm_im_signalling}), (${scm_im_detector}), (${scm_im_af_gain}), (${scm_im_sig_mod}), (${scm_im_modes}), (${scm_im_step_deg}), (${scm_im_hop_gains_db}), (${scm_im_chunk_pilots}), (${scm_im_code}), (${snm_n}), (${snm_mod}), (${code}), (${relay}), (${hop_gains_db}), (${direct_gain_db}), (${combiner}), (${fft_size}), (${pilots}), (${packet_bytes}), (${turnaround}), (${frames_per_slot}), (${duplex}), (${gap}), (${input_level_db}), (${config})])'
+    - 'imrelay.companion.refuse_change(self.${id}, lambda: [(${scheme}), (${coop_bicm_mod}), (${coop_bicm_code}), (${coop_bicm_carriers}), (${coop_bicm_stride}), (${coop_bicm_relays}), (${coop_bicm_hop_gain_db}), (${coop_bicm_direct_taps}), (${coop_bicm_direct_gain_db}), (${coop_bicm_tap_decay_db}), (${coop_bicm_groups}), (${coop_bicm_allocation}), (${coop_bicm_chunk_map}), (${coop_bicm_af_gain}), (${coop_bicm_select}), (${coop_bicm_slots}), (${coop_bicm_max_relays}), (${coop_bicm_design_snr}), (${coop_bicm_cost}), (${custom_codebook}), (${dm_ofdm_im_n}), (${dm_ofdm_im_k}), (${dm_ofdm_im_mod}), (${dm_ofdm_im_patterns}), (${dm_ofdm_im_detector}), (${dm_ofdm_im_unused}), (${im_cr_mod}), (${im_cr_users}), (${im_cr_n}), (${im_cr_k}), (${im_cr_antennas}), (${im_cr_secondary_mod}), (${im_cr_detector}), (${im_cr_sensing}), (${im_cr_sensing_threshold_db}), (${im_cr_code}), (${im_cr_relay}), (${im_cr_min_frames}), (${jm_iq_snm_n}), (${jm_iq_snm_v}), (${jm_iq_snm_mod}), (${jm_iq_snm_window}), (${jm_iq_snm_vbar}), (${jm_iq_snm_labels}), (${jm_iq_snm_strongest}), (${jm_iq_snm_detector}), (${jm_iq_snm_mod_q}), (${jm_snm_n}), (${jm_snm_v}), (${jm_snm_mod}), (${jm_snm_window}), (${jm_snm_vbar}), (${jm_snm_labels}), (${jm_snm_strongest}), (${jm_snm_detector}), (${ofdm_mod}), (${ofdm_cr_mod}), (${ofdm_cr_secondary_mod}), (${ofdm_cr_xi}), (${ofdm_cr_detector}), (${ofdm_cr_code}), (${ofdm_cr_min_frames}), (${ofdm_im_n}), (${ofdm_im_k}), (${ofdm_im_mod}), (${ofdm_im_patterns}), (${ofdm_im_detector}), (${ofdm_im_unused}), (${scm_im_n}), (${scm_im_chunk}), (${scm_im_mod}), (${scm_im_pairing}), (${scm_im_signalling}), (${scm_im_detector}), (${scm_im_af_gain}), (${scm_im_sig_mod}), (${scm_im_modes}), (${scm_im_step_deg}), (${scm_im_hops}), (${scm_im_hop_gains_db}), (${scm_im_chunk_pilots}), (${scm_im_code}), (${snm_n}), (${snm_mod}), (${code}), (${relay}), (${hop_gains_db}), (${direct_gain_db}), (${combiner}), (${fft_size}), (${pilots}), (${packet_bytes}), (${turnaround}), (${frames_per_slot}), (${duplex}), (${gap}), (${input_level_db}), (${config})])'
 
 documentation: |-
     What all the nodes of a link agree on: a scheme, its parameters and the frame's. Give this block's ID to each node and block. The fields are the flags of the command line, and are fixed while the flowgraph runs.
@@ -787,8 +854,10 @@ documentation: |-
 
     im-cr: Cognitive radio: a secondary user on the subcarriers that relayed OFDM-IM leaves idle.
       Constellation: The primary user's constellation.
+      Users: Secondary users, each on subblocks of its own. At link level they have --id 1, 2, ..., and are at most 30, and as many as a symbol has subblocks.
       n: Subcarriers in a subblock.
       k: Subcarriers of a subblock that the primary user takes.
+      Antennas: Antennas at every node; each sends symbols of its own.
       Secondary's constellation: The secondary user's constellation (that of --mod).
       Detector: The primary receiver trusts its estimate of the secondary's channel (ml1), knows only its power (ml2), or allows for the error (ml3). near-ml1, near-ml2 and llr, which sums over the points, take the k best subcarriers; an illegal pattern's index is its rank, wrapped.
       Sensing: How the secondary transmitter finds the best legal pattern: it is told, it knows its channel (ml), or it does not (energy). No node that runs alone can be told.
@@ -821,6 +890,14 @@ documentation: |-
     ofdm: Plain OFDM, the baseline: every subcarrier carries a symbol.
       Constellation: Constellation.
 
+    ofdm-cr: The baseline of im-cr: a secondary user relays plain OFDM and adds its own symbols.
+      Constellation: The primary user's constellation.
+      Secondary's constellation: The secondary user's constellation (that of --mod).
+      Xi: The primary's share of the power that is relayed.
+      Detector: Whether the primary receiver searches both users' symbols, or its own alone.
+      Code: Octal generators of a convolutional code, ldpc-1/2 to ldpc-5/6, or ldpc:FILE.alist.
+      Min frames: For the secondary's sake, the source adds filler up to this many full frames.
+
     ofdm-im: OFDM with index modulation: the choice of k active subcarriers among n carries bits.
       n: Subcarriers in a subblock.
       k: Active subcarriers in a subblock.
@@ -840,6 +917,7 @@ documentation: |-
       Order's constellation: Constellation of explicit signalling (the smallest of --mod).
       Modes: Whether the relay rotates each chunk, or shifts n = m² chunks of one QAM so that together they form a finer QAM.
       Step (degrees): Degrees from one mode to the next. By default it is 360/(n M) for PSK, with the largest M. For QAM it is the multiple of 0.25, up to 45, that keeps the modes farthest apart.
+      Hops: Hops; at link level up to 8, and the relays have --id 1, 2, ... from the source on. Each later relay pairs the cascade so far with its next hop, and does not rotate.
       Hop gains (dB): Mean gain of each hop (0,0).
       Chunk pilots: Pilots that travel with each chunk. A link needs 2 or more; in sim, 0 is a known channel.
       Code: Octal generators of a convolutional code, ldpc-1/2 to ldpc-5/6, or ldpc:FILE.alist.

@@ -111,7 +111,7 @@ def test_theory(name, cases):
             json.dumps(rows, allow_nan=False)
 
 
-@pytest.mark.parametrize("name", sorted(all_schemes().keys() - {"im-af", "ofdm-cr"}))
+@pytest.mark.parametrize("name", sorted(all_schemes().keys() - {"im-af"}))
 def test_profiles(name, cases):
     parameters = all_schemes()[name].parameters(LINK_LEVEL) + Frame.parameters()
     for random in cases(6):

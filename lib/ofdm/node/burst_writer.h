@@ -5,8 +5,8 @@
 
 namespace gr::imrelay::phy {
 
-/// Puts bursts into the first output of a node or a framer, with zeros between them, and
-/// tells of each on its port "bursts".
+/// Puts bursts into the outputs of a node or a framer, with zeros between them, and tells
+/// of each on its port "bursts".
 class burst_writer
 {
 public:
@@ -14,7 +14,8 @@ public:
 
     /// Sends a burst from `start` on, less any first samples that the previous one still
     /// covers. Limits I and Q to ±1, and counts what that changes.
-    void send(sample_time start, span<const cf32> burst);
+    /// \param antenna A burst is counted on the first, and is equally long on all.
+    void send(sample_time start, span<const cf32> burst, size_t antenna = 0);
 
     /// Counts a burst that was too late to be made at all.
     void miss() { d_late++; }

@@ -57,6 +57,10 @@ public:
     /// What the payloads of this frame_header::sender hold, as a receiver reads them.
     virtual payload_model model(unsigned sender) const = 0;
 
+    /// Whether model() tells all that a channel_tracker needs. If not, a receiver follows
+    /// only the senders' phases and clocks through a frame.
+    virtual bool can_track_fading() const { return true; }
+
     size_t longest_symbols() const { return d_longest_symbols; }
 
     // In samples.

@@ -21,8 +21,8 @@ void lock_step::add(size_t number, processor::sptr node, bool talks)
                 "must be as many as the medium gives this node");
         d_medium.open_receiver(number);
     }
-    if (talks) {
-        d_medium.open_sender(number);
+    for (size_t a = 0; talks && a < node->ports().outputs.size(); a++) {
+        d_medium.open_sender(number + a);
     }
     d_members.push_back({ number, std::move(node), talks });
     d_samples.resize(std::max({ d_samples.size(), antennas * tile, tile }));
@@ -104,18 +104,23 @@ bool lock_step::send(member& each)
         return false;
     }
     output_stream& output = each.node->output();
+    const size_t antennas = each.node->ports().outputs.size();
     size_t count = output.ready();
-    if (each.talks) {
-        count = std::min({ count, d_medium.room(each.number), tile });
-        output.take(d_samples.data(), count);
-        d_medium.push(each.number, { d_samples.data(), count });
-    } else {
-        output.take(nullptr, count);
+    for (size_t a = 0; each.talks && a < antennas; a++) {
+        count = std::min({ count, d_medium.room(each.number + a), tile });
+    }
+    for (size_t a = 0; a < antennas; a++) {
+        each.node->output(a).take(each.talks ? d_samples.data() : nullptr, count);
+        if (each.talks) {
+            d_medium.push(each.number + a, { d_samples.data(), count });
+        }
     }
     const bool is_unheard = each.talks && !d_medium.is_in_use(each.number);
     if (is_unheard || (each.is_flushed && output.ready() == 0)) {
         each.has_ended = each.is_flushed = true;
-        d_medium.close_sender(each.number);
+        for (size_t a = 0; a < (each.talks ? antennas : 1); a++) {
+            d_medium.close_sender(each.number + a);
+        }
     }
     return count > 0 || each.has_ended;
 }

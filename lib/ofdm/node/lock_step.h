@@ -18,7 +18,7 @@ public:
     explicit lock_step(core::medium& medium) : d_medium(medium) {}
 
     /// Lets `node` be the medium's node `number`. Its output is dropped unless it
-    /// `talks`.
+    /// `talks`. If it sends on several antennas, the medium's next nodes are the others.
     void add(size_t number, processor::sptr node, bool talks);
 
     /// Keeps the first `most` samples that a node's first antenna receives.

@@ -18,7 +18,7 @@ processor::signature ports_of(const node::role& what)
         is_paced ? 1 : std::min(what.antennas, frame_finder::max_antennas);
     processor::signature ports{ what.name,
                                 std::vector<size_t>(inputs, sizeof(cf32)),
-                                { sizeof(cf32) },
+                                std::vector<size_t>(what.sending_antennas, sizeof(cf32)),
                                 what.message_inputs,
                                 what.message_outputs };
     ports.message_outputs.insert(ports.message_outputs.end(),
@@ -158,7 +158,10 @@ void node::keep_time()
     if (is_front()) {
         fence(); // a framer reads no clock while it waits for a frame's items
     }
-    clock().pad_to(d_now + d_profile->turnaround());
+    const size_t outputs = ports().outputs.size();
+    for (size_t port = is_front() ? outputs - 1 : 0; port < outputs; port++) {
+        output(port).pad_to(d_now + d_profile->turnaround());
+    }
 }
 
 void node::at(sample_time time, std::function<void()> ring)
@@ -175,9 +178,9 @@ void node::at_send_time(sample_time time, std::function<void()> make)
     }
 }
 
-void node::send(span<const cf32> burst)
+void node::send(span<const cf32> burst, size_t antenna)
 {
-    d_bursts.send(d_now + d_profile->turnaround(), burst);
+    d_bursts.send(d_now + d_profile->turnaround(), burst, antenna);
 }
 
 void node::send_head(const frame_header& header, const bit_vector& extension)

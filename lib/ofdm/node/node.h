@@ -28,6 +28,7 @@ public:
         node_part part = node_part::whole;
         /// Item sizes of the streams in which a front gives what it has received.
         std::vector<size_t> results = {};
+        size_t sending_antennas = 1; ///< of a whole node, which has an output for each
     };
 
     void consume(span<const void* const> inputs, size_t count) final;
@@ -56,7 +57,7 @@ protected:
     void at_send_time(sample_time time, std::function<void()> make);
 
     /// Sends a burst that leaves at now() + turnaround. \pre !is_front()
-    void send(span<const cf32> burst);
+    void send(span<const cf32> burst, size_t antenna = 0);
 
     /// Sends, or announces, a frame that is all head.
     void send_head(const frame_header& header, const bit_vector& extension);

@@ -54,18 +54,18 @@ sample_time payload_node::read(sample_time limit)
 {
     const frame_format& format = *profile().format();
     sample_time wanted = 0;
+    if (!d_prepared) {
+        prepare(d_frame);
+    }
     for (size_t a = 0; a < antennas(); a++) {
-        sync_result& sync = d_frame.syncs[a];
-        if (!d_prepared) {
-            prepare(sync);
-        }
+        const sync_result& sync = d_frame.syncs[a];
         const payload_request request{ d_frame,
                                        sync,
                                        received(a),
                                        format.payload_end(d_skipped),
                                        d_frame.symbols - d_skipped,
                                        limit };
-        const auto share = [this](const grid& y) { return sharer(y); };
+        const auto share = [this, a](const grid& y) { return sharer(y, a); };
         wanted = std::max(
             wanted, d_reader.read(d_frame.payload[a], d_frame.noise[a], request, share));
         if (a == d_frame.best) {

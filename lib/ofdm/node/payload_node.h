@@ -41,10 +41,13 @@ protected:
                  size_t skipped);
 
     /// May improve each antenna's sync result, once, just before the payload is read.
-    virtual void prepare(sync_result& /*sync*/) {}
+    virtual void prepare(found_frame& /*frame*/) {}
 
     /// Who else sends in the symbols `y`, which are aligned to the frame's own sender.
-    virtual const second_sender* sharer(const grid& /*y*/) { return nullptr; }
+    virtual const second_sender* sharer(const grid& /*y*/, size_t /*antenna*/)
+    {
+        return nullptr;
+    }
 
     /// A node that sends on what it reads gets it turned down where a fade or an impulse
     /// has left mostly noise.

@@ -33,6 +33,10 @@ sample_time payload_reader::read(grid& y,
     const sample_time wanted = d_still.read(
         y, request.received, sync, request.offset, request.count, request.limit);
     noise.resize(0, 0);
+    const second_sender* const second = share ? share(y) : nullptr;
+    if (!d_link.can_track_fading()) {
+        return wanted;
+    }
 
     const ofdm_layout& layout = d_link.layout();
     const size_t trained =
@@ -42,7 +46,6 @@ sample_time payload_reader::read(grid& y,
                                sync.noise,
                                trained,
                                [&](size_t, size_t c) { return sync.channel[c]; });
-    const second_sender* const second = share ? share(y) : nullptr;
     if (second && !d_has_moved) {
         const float boost = second->model.pilot_gain /
                             std::abs(second->model.gain[layout.data().front()]);

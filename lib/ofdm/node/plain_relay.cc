@@ -10,10 +10,16 @@ namespace gr::imrelay::phy {
 plain_relay::plain_relay(const link_profile::sptr& shared,
                          const gain_rule& rule,
                          node_part part)
-    : node(shared,
-           { "relay", 1, shared->slot(), {}, { "frames" }, part, received_streams() }),
-      d_gain(rule),
-      d_echoes(*shared)
+    : plain_relay(
+          shared,
+          rule,
+          { "relay", 1, shared->slot(), {}, { "frames" }, part, received_streams() })
+{}
+
+plain_relay::plain_relay(const link_profile::sptr& shared,
+                         const gain_rule& rule,
+                         const role& what)
+    : node(shared, what), d_gain(rule), d_echoes(*shared)
 {}
 
 void plain_relay::on_frame(const found_frame& frame, size_t symbols)
@@ -34,7 +40,10 @@ void plain_relay::on_frame(const found_frame& frame, size_t symbols)
                               sync.snr,
                               sync.cfo * spacings };
     d_latest = std::make_shared<held_frame>(
-        held_frame{ { frame.header, frame.extension, measured }, sync.dc });
+        held_frame{ { frame.header, frame.extension, measured }, {} });
+    for (const sync_result& each : frame.syncs) {
+        d_latest->dc.push_back(each.dc);
+    }
     const sample_time leaves = sync.start + profile().slot_step();
     d_echoes.expect(frame.header, leaves);
     at_send_time(leaves, [this, held = d_latest] { forward(*held); });
@@ -51,18 +60,25 @@ void plain_relay::forward(const held_frame& frame)
     if (measured.length <= 0) {
         return;
     }
-    const auto y = received().view(measured.start, static_cast<size_t>(measured.length));
-    const double power = power_of(y, frame.dc);
+    const auto length = static_cast<size_t>(measured.length);
+    const auto y = [&](size_t a) { return received(a).view(measured.start, length); };
+    const auto count = static_cast<double>(antennas());
+    double power = 0;
+    for (size_t a = 0; a < antennas(); a++) {
+        power += power_of(y(a), frame.dc[a]) / count;
+    }
     float gain = 0;
     if (is_front()) {
-        give_samples(frame.info, y, frame.dc, power / burst_power);
+        give_samples(frame.info, y(0), frame.dc[0], power / burst_power);
     } else {
-        gain = d_gain.next(power);
-        d_burst.resize(y.size());
-        amplify(d_burst, y, gain, frame.dc);
-        blank_tail(d_burst);
-        amend(d_burst, measured.cfo / static_cast<double>(profile().layout().fft_size()));
-        send(d_burst);
+        gain = d_gain.next(power) / static_cast<float>(std::sqrt(count));
+        d_burst.resize(length);
+        for (size_t a = 0; a < antennas(); a++) {
+            amplify(d_burst, y(a), gain, frame.dc[a]);
+            blank_tail(d_burst);
+            amend(d_burst, frame.info, a);
+            send(d_burst, a);
+        }
     }
     d_frames++;
     publish("frames", [&] {

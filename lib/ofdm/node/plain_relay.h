@@ -23,16 +23,24 @@ public:
     metadata counters() const override;
 
 protected:
+    /// With several antennas, each repeats what it has received, and they share the
+    /// power.
+    plain_relay(const link_profile::sptr& shared,
+                const gain_rule& rule,
+                const role& what);
+
     /// The mean power that sets a frame's gain.
     virtual double power_of(span<const cf32> frame, cf32 dc) const;
 
-    /// May change an amplified frame before it leaves. \param cfo As in its frame_lock.
-    virtual void amend(span<cf32> /*burst*/, double /*cfo*/) {}
+    /// May change an amplified frame before it leaves.
+    virtual void
+    amend(span<cf32> /*burst*/, const frame_info& /*frame*/, size_t /*antenna*/)
+    {}
 
 private:
     struct held_frame {
         frame_info info;
-        cf32 dc;
+        std::vector<cf32> dc; ///< of each antenna
     };
 
     void on_frame(const found_frame& frame, size_t symbols) override;

@@ -29,7 +29,7 @@ cr_sensing::sptr cr_sensing::make(const profile& link, std::optional<double> thr
         const double level = std::get<double>(tuning.at("threshold_db"));
         const double threshold =
             std::pow(10, within("threshold_db", level, -HUGE_VAL, 200) / 10);
-        return cr::make_sensing(users(link).subblock, users(link).sensing(), threshold);
+        return cr::make_sensing(users(link).subblock(), users(link).sensing(), threshold);
     };
     return make_tunable<cr_sensing>(link, stage, chosen);
 }
@@ -37,7 +37,7 @@ cr_sensing::sptr cr_sensing::make(const profile& link, std::optional<double> thr
 cr_secondary_mapper::sptr cr_secondary_mapper::make(const profile& link)
 {
     return make_block<cr_secondary_mapper>(
-        link, [=] { return cr::make_mapper(users(link).subblock); });
+        link, [=] { return cr::make_mapper(users(link).subblock()); });
 }
 
 cr_primary_detector::sptr cr_primary_detector::make(const profile& link,
@@ -52,7 +52,8 @@ cr_primary_detector::sptr cr_primary_detector::make(const profile& link,
     const auto error = static_cast<float>(within("csi_error", csi_error, 0, 1e12));
     const auto stage = [=](const phy::metadata& tuning) {
         const auto rule = users(with_detector(link, tuning)).detector;
-        return cr::make_primary_detector(users(link).subblock, rule, soft, power, error);
+        return cr::make_primary_detector(
+            users(link).subblock(), rule, soft, power, error);
     };
     return make_tunable<cr_primary_detector>(
         link, stage, detecting(soft, positive_bit, detector));
@@ -63,7 +64,7 @@ cr_secondary_detector::make(const profile& link, bool soft, size_t positive_bit)
 {
     return make_block<cr_secondary_detector>(
         link,
-        [=] { return cr::make_secondary_detector(users(link).subblock, soft); },
+        [=] { return cr::make_secondary_detector(users(link).subblock(), soft); },
         detecting(soft, positive_bit));
 }
 

@@ -45,13 +45,13 @@ def _sections(scheme: type[Scheme] | None) -> list[Section]:
     defaults = network_of(scheme).channel_defaults if scheme else {}
     channel = [
         dataclasses.replace(each, default=defaults.get(each.name, each.default))
-        for each in Channel.parameters()
+        for each in Channel.parameters() + Receiver.parameters()
         if each.name not in own and each not in Impairments.parameters()
     ]
     return [
         *profile_sections(scheme),
         Section("What to send", Traffic.parameters() + _flow_parameters(scheme)),
-        Section("The channel", channel + Receiver.parameters()),
+        Section("The channel", channel),
         Section("Interference and the radios' faults, at each node", Impairments.parameters()),
         Section("The run", TimeLimits.parameters() + Reporting.parameters()),
     ]

@@ -10,6 +10,8 @@ from ..params.single_link import SingleLink
 
 def can_play(profile: Profile, kind: str, **role: Any) -> bool:
     """Return whether the profile has such a node. `role` holds fields of `Role`."""
+    if kind != "destination" and profile.network.antennas > 1:
+        return False  # GRC's senders have one port each way
     try:
         profile.network.node(Role(kind=kind, **role))
     except ValueError:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -56,9 +57,11 @@ class Air:
         self.antennas: dict[str, int] = {}  # of each node
         self.ppm: dict[str, float] = {}  # how fast each node's clock runs
         self._nodes: dict[str, int] = {}
+        # To the medium, each further antenna that sends is a node on the same oscillator.
+        self._senders: dict[str, list[int]] = {}
         self._cfo_shares: dict[int, float] = {}
-        self._links: dict[tuple[str, str], int] = {}
-        self._blocks: dict[tuple[str, str], Any] = {}
+        self._links: dict[tuple[str, str], list[int]] = {}
+        self._blocks: dict[tuple[str, int], Any] = {}
 
     @classmethod
     def from_links(
@@ -96,6 +99,7 @@ class Air:
         name: str,
         *,
         antennas: int = 1,
+        sends_on: int = 1,
         leads: bool | None = None,
         half_duplex: bool = True,
         cfo: float | None = None,
@@ -103,7 +107,7 @@ class Air:
         snr: float | None = None,
         **impairments: object,
     ) -> None:
-        """Add a node that listens on all its antennas and sends on the first.
+        """Add a node that listens on `antennas`, and sends on the first `sends_on` of its own.
 
         Unless told otherwise, the first node leads and takes +1/2 of the channel's `cfo` and
         `ppm`, "destination" takes −1/2, and the others take seeded shares in between.
@@ -130,9 +134,11 @@ class Air:
             leads=not self._nodes if leads is None else leads,
             rf=core_impairments(own, self.fft_size, BURST_POWER),
         )
+        count = checked("sends_on", sends_on, ANTENNAS)
+        numbers = self._senders[name] = [self.medium.add_node(node) for _ in range(count)]
         if cfo is None:
-            self._cfo_shares[len(self._nodes)] = self._share(name, "cfo")
-        self._nodes[name] = self.medium.add_node(node)
+            self._cfo_shares |= dict.fromkeys(numbers, self._share(name, "cfo"))
+        self._nodes[name] = numbers[0]
         self.antennas[name] = antennas
         self.ppm[name] = own.ppm
 
@@ -166,18 +172,29 @@ class Air:
             channel = dataclasses.replace(channel, taps=taps)
         if rician_k and channel.channel == "multipath" and not channel.rician_k:
             channel = dataclasses.replace(channel, rician_k=rician_k)
-        seed = self._key("link", *min(pairs))
-        propagation = channel.propagation(
-            seed, self.period, hold_start, gain_db, response, tap_decay_db
-        )
-        for pair in pairs:
-            self._links[pair] = self.medium.connect(*map(self.number, pair), propagation)
+        for start, end in pairs:
+            senders, to = self.senders(start), self.number(end)
+            if len(senders) > 1 and self.antennas[end] > 1 and response is None:
+                rule = (
+                    f"gives every antenna of {start} the same path to {end}, which then cannot "
+                    "tell their signals apart; use multipath"
+                )
+                channel.require(channel.channel != "awgn", "channel", rule)
+            links = []
+            for antenna, number in enumerate(senders):
+                seed = self._key("link", *min(pairs), *([start, str(antenna)] if antenna else []))
+                propagation = channel.propagation(
+                    seed, self.period, hold_start, gain_db, response, tap_decay_db
+                )
+                links.append(self.medium.connect(number, to, propagation))
+            self._links[start, end] = links
 
     def set_gain(self, sender: str, listener: str, gain_db: float) -> None:
         """Change one direction of a link, also while running. −inf switches it off."""
         if (sender, listener) not in self._links:
             raise ParameterError("link", f"{sender} > {listener}", "is not in the emulator")
-        self.medium.set_gain_db(self._links[sender, listener], gain_db)
+        for link in self._links[sender, listener]:
+            self.medium.set_gain_db(link, gain_db)
 
     def set_gains(self, gains: Mapping[str, float]) -> None:
         """Change several links, as in {"source > relay": -3, "relay <> destination": 6}."""
@@ -203,16 +220,19 @@ class Air:
     def set_doppler(self, doppler: float) -> None:
         """Change every link's largest Doppler shift, in Hz. The fading is drawn anew."""
         channel = dataclasses.replace(self.channel, doppler=doppler)
-        for link in self._links.values():
+        for link in itertools.chain(*self._links.values()):
             self.medium.set_doppler(link, channel.doppler / channel.sample_rate)
 
-    def sink(self, node: str) -> Any:
+    def sink(self, node: str, antenna: int = 0) -> Any:
         """Return the block that takes what `node` sends. Once asked for, it must be connected."""
-        return self._block("sink", node)
+        senders = self.senders(node)
+        return self._block(
+            "sink", senders[checked("antenna", antenna, Integer(0, len(senders) - 1))]
+        )
 
     def source(self, node: str) -> Any:
         """Return the block that gives what `node` hears, a port an antenna; likewise."""
-        return self._block("source", node)
+        return self._block("source", self.number(node))
 
     def number(self, node: str) -> int:
         """Return the node's number in the medium."""
@@ -221,10 +241,15 @@ class Air:
             raise ParameterError("node", node, f"must be one of {known}")
         return self._nodes[node]
 
-    def _block(self, kind: str, node: str) -> Any:
-        if (kind, node) not in self._blocks:
-            self._blocks[kind, node] = getattr(self.medium, kind)(self.number(node))
-        return self._blocks[kind, node]
+    def senders(self, node: str) -> list[int]:
+        """Return the number in the medium of each antenna that the node sends on."""
+        self.number(node)
+        return self._senders[node]
+
+    def _block(self, kind: str, number: int) -> Any:
+        if (kind, number) not in self._blocks:
+            self._blocks[kind, number] = getattr(self.medium, kind)(number)
+        return self._blocks[kind, number]
 
     def _key(self, *words: str) -> int:
         """Seeds follow names, so that one more node or link changes none of the others."""

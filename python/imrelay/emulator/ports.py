@@ -1,6 +1,7 @@
 """A node's port on the medium of `imrelay air`, whether or not its process is there."""
 
 import collections
+import itertools
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -42,6 +43,7 @@ class Port(ABC):
         self.send: Send | None = None  # to the node, while it is there
         self._scenario, self._medium = scenario, scenario.air.medium
         self._number = scenario.air.number(name)
+        self._senders = scenario.air.senders(name)
         self._channels = scenario.air.antennas[name]
         self._pushed = self._pulled = 0
         # How far above the medium's own carrier it sends and listens, in cycles a sample.
@@ -49,7 +51,8 @@ class Port(ABC):
         self._listens = False
         self._limit = 0  # the node takes samples up to here
         self._next_heartbeat = 0.0
-        self._medium.open_sender(self._number)
+        for number in self._senders:
+            self._medium.open_sender(number)
         self._medium.open_receiver(self._number)
 
     @abstractmethod
@@ -85,6 +88,12 @@ class Port(ABC):
         return due
 
     def _push(self, samples: Samples) -> int:
+        """Take (time,) for the first antenna, or (time, antennas). Any others are silent."""
+        if len(self._senders) > 1:
+            samples = samples[: min(len(_SILENCE), *map(self._medium.room, self._senders))]
+            samples, *others = np.atleast_2d(samples.T)
+            for number, row in itertools.zip_longest(self._senders[1:], others):
+                self._medium.push(number, _SILENCE[: len(samples)] if row is None else row)
         count: int = self._medium.push(self._number, _shifted(samples, self._pushed, self.tx_shift))
         self._pushed += count
         return count
@@ -103,11 +112,16 @@ class Port(ABC):
         self._pulled += count
         return count
 
-    def _samples_in(self, message: Message) -> Samples:
-        if message.channels != 1:
-            raise ProtocolError(f"a node sends on one antenna, not {message.channels}")
+    def _samples_in(self, message: Message, most: int = 1) -> Samples:
+        if message.channels > most:
+            limit = "one antenna" if most == 1 else f"{most} antennas"
+            raise ProtocolError(
+                f"this node sends on {limit}, not {message.channels}; a scenario's sends-on "
+                "gives a zmq: node more"
+            )
         self.counters["sent"] += message.count
-        return np.frombuffer(message.payload, "<c8")
+        samples = np.frombuffer(message.payload, "<c8")
+        return samples.reshape(-1, message.channels) if message.channels > 1 else samples
 
 
 class LockStepPort(Port):
@@ -158,7 +172,7 @@ class LockStepPort(Port):
         if message.type is Type.SAMPLES:
             if not self._talks or self._received + message.count > self._granted:
                 raise ProtocolError("more samples came than were asked for")
-            self._queue.append(self._samples_in(message))
+            self._queue.append(self._samples_in(message, len(self._senders)))
             self._received += message.count
 
     def step(self) -> bool:
@@ -188,7 +202,8 @@ class LockStepPort(Port):
             return
         if self._leads:
             self._is_closed = True
-            self._medium.close_sender(self._number)
+            for number in self._senders:
+                self._medium.close_sender(number)
         elif self._pushed < self._pulled + len(_SILENCE):
             self._push(_SILENCE)
 

@@ -40,6 +40,7 @@ class EmulatorSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class NodeSettings(Settings):
     antennas: int = param(1, ANTENNAS, "The antennas that it listens on.")
+    sends_on: int = param(1, ANTENNAS, "The antennas that it sends on, for im-cr --antennas.")
     leads: bool | None = param(
         None,
         Maybe(Switch()),

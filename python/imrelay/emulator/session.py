@@ -35,6 +35,7 @@ class Session:
         self._to_node: int | None = None  # the pipes
         self._from_node: int | None = None
         self._channels = 0
+        self._sends_on = 1
         self._started: list[Callable[[], bool]] = []
         self._incoming, self._outgoing = bytearray(), b""  # on their way through
         self._received = self._sent = self._limit = self._granted = 0
@@ -51,8 +52,8 @@ class Session:
         self._to_node, self._channels = pipe, channels
         self._started.append(has_started)
 
-    def talk(self, pipe: int, has_started: Callable[[], bool]) -> None:
-        self._from_node = pipe
+    def talk(self, pipe: int, has_started: Callable[[], bool], channels: int = 1) -> None:
+        self._from_node, self._sends_on = pipe, channels
         self._started.append(has_started)
 
     @property
@@ -147,21 +148,21 @@ class Session:
             self._last_sample = self._last_word
 
     def _forward(self, pipe: int) -> None:
-        most = protocol.most_samples(1)
+        most, row = protocol.most_samples(self._sends_on), self._sends_on * SAMPLE_BYTES
         if not self._has_ended:
             most = min(most, self._limit - self._sent)
         if most <= 0:
             return
-        more = os.read(pipe, most * SAMPLE_BYTES - len(self._outgoing))
+        more = os.read(pipe, most * row - len(self._outgoing))
         if not more:
             os.close(pipe)
             self._from_node = None
         data = self._outgoing + more
-        whole = len(data) - len(data) % SAMPLE_BYTES
+        whole = len(data) - len(data) % row
         self._outgoing = data[whole:]
         if whole and not self._has_ended:
-            self._send(Message(Type.SAMPLES, self._sent, data[:whole], 1))
-            self._sent += whole // SAMPLE_BYTES
+            self._send(Message(Type.SAMPLES, self._sent, data[:whole], self._sends_on))
+            self._sent += whole // row
             self._last_sample = time.monotonic()
 
     def _deliver(self, pipe: int, is_done: bool) -> None:

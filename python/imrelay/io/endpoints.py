@@ -47,6 +47,14 @@ class Options:
         """The radio's samples for each of the link's."""
         return self.radio.ratio
 
+    def require_one_antenna(self, what: str) -> None:
+        """Refuse an output for several antennas, which `what` cannot serve."""
+        if self.channels > 1:
+            raise ValueError(
+                f"{what} takes one antenna's samples, and this node sends on {self.channels}; "
+                "use a recording or the emulator"
+            )
+
     @property
     def files_in_use(self) -> list[Path]:
         return [file for endpoint in self.inputs for file in endpoint.files]
@@ -137,6 +145,8 @@ def open_output(text: str | Path, **options: Any) -> Endpoint:
     raw = module.open_output(address, chosen)
     with _closing_on_failure(raw):
         converted = ConvertedOutput(raw, radio, search)
+        if converted.is_needed:
+            chosen.require_one_antenna("a change of rate or centre")
     return cast(Endpoint, converted) if converted.is_needed else raw
 
 

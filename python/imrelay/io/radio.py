@@ -111,6 +111,7 @@ class RadioOutput(_RadioEndpoint):
 
     def __init__(self, kind: type[Device], address: str, options: Options) -> None:
         super().__init__(f"{kind.prefix}:{address}")
+        options.require_one_antenna("a radio")
         radio, arguments = options.radio, _arguments(kind, address, options)
         if radio.tx_freq is None:
             raise ValueError(f"{self.name}: needs --tx-freq; nothing transmits without it")

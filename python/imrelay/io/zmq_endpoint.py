@@ -111,10 +111,11 @@ def open_input(address: str, options: Options) -> Endpoint:
     if not keys.socket and _session_among(options, url, _node(keys, options)):
         rule = "is given twice; for more antennas, use --rx-channels 0,1"
         raise ParameterError("from", f"zmq:{address}", rule)
-    channels = len(options.radio.rx_channels)
+    listed = options.radio.rx_channels
     options.radio.require(
-        options.radio.rx_channels == tuple(range(channels)), "rx_channels", "must count from 0 here"
+        listed == tuple(range(len(listed))), "rx_channels", "must count from 0 here"
     )
+    channels = max(len(listed), options.channels)
     ours, theirs = os.pipe()
     block = _blocks.recording_port.source(ours, "cf32_le", False, channels, [])
     os.close(ours)
@@ -131,9 +132,11 @@ def open_input(address: str, options: Options) -> Endpoint:
 
 def open_output(address: str, options: Options) -> Endpoint:
     url, keys = _split(address, options, WRITERS)
+    if keys.socket:
+        options.require_one_antenna("a stock ZeroMQ block")
     theirs, ours = os.pipe()
     os.set_blocking(ours, False)
-    block = _blocks.recording_port.sink(ours, "", "cf32_le", False, 1, False)
+    block = _blocks.recording_port.sink(ours, "", "cf32_le", False, options.channels, False)
     os.close(ours)
     if keys.socket:
         binds = keys.bind is not False
@@ -143,7 +146,7 @@ def open_output(address: str, options: Options) -> Endpoint:
         return _StockEndpoint(writer, block)
     node = _node(keys, options)
     session = _session_among(options, url, node) or Session(url, node)
-    session.talk(theirs, block.has_started)
+    session.talk(theirs, block.has_started, options.channels)
     return _EmulatorEndpoint(session, block)
 
 

@@ -47,6 +47,10 @@ class Link(contextlib.ExitStack):
         super().__init__()
         self.profile = profile
         self.topology = profile.network.topology(antennas, frozenset(flows) - {""})
+        flows = dict(flows)
+        for name, other in self.topology.like.items():
+            if other in flows:
+                flows.setdefault(name, dataclasses.replace(flows[other], out=None))
         self.deliveries: dict[str, Delivery] = {}
         with contextlib.ExitStack() as opened:
             roles = dict(self.topology.roles)
@@ -95,7 +99,12 @@ def _air(topology: Topology, profile: Profile, channel: Channel, seed: int) -> A
     medium = _core.Medium(slots + 8192)
     air = Air(channel, profile.frame.fft_size, seed, topology.period, medium=medium)
     for name, role in topology.roles.items():
-        air.add_node(name, antennas=max(role.antennas, 1), half_duplex=topology.half_duplex)
+        air.add_node(
+            name,
+            antennas=max(role.antennas, 1),
+            sends_on=profile.network.antennas if role.talks else 1,
+            half_duplex=topology.half_duplex,
+        )
     for hop in topology.hops:
         first = profile.frame.turnaround if hop.hold_start is None else hop.hold_start
         air.connect(**(dataclasses.asdict(hop) | {"hold_start": first}))

@@ -11,6 +11,7 @@ from ..io.settings import Radio
 from ..io.sigmf_reader import is_sigmf
 from ..params.kinds import Kind, Maybe
 from ..params.parameters import Scope, Settings, param
+from .network import numbered
 from .nodes import ANTENNAS, NODE_ID, USER
 from .profile import Profile
 from .recorded_profile import profile_field
@@ -66,7 +67,7 @@ class NodeSetup(Settings):
     def name_in_scenario(self, kind: str) -> str:
         """Return what a scenario calls this node, unless an endpoint says otherwise."""
         serves_secondary = kind == "destination" and self.receive == "secondary"
-        return "secondary_" * serves_secondary + kind + (str(self.id) if self.id > 1 else "")
+        return numbered("secondary_" * serves_secondary + kind, self.id)
 
 
 class Endpoints(contextlib.ExitStack):
@@ -75,24 +76,32 @@ class Endpoints(contextlib.ExitStack):
     def __init__(self, kind: str, setup: NodeSetup, radio: Radio, profile: Profile) -> None:
         super().__init__()
         self.kind, self.profile = kind, profile
+        self.sends_on = profile.network.antennas
         self.inputs: list[Endpoint] = []
         self.output: Endpoint | None = None
         self.record: Endpoint | None = None
         with contextlib.ExitStack() as opened:
             options = {"radio": radio, "node": setup.name_in_scenario(kind), "profile": profile}
-            for name in setup.from_ or ():
-                endpoint = open_input(name, inputs=tuple(self.inputs), **options)
+            names = setup.from_ or ()
+            # A source's input only keeps its time.
+            fixed = 1 if kind == "source" else self.sends_on
+            for name in names:
+                channels = fixed if len(names) == 1 else 1
+                endpoint = open_input(name, inputs=tuple(self.inputs), channels=channels, **options)
                 self.inputs.append(opened.enter_context(endpoint))
-            most = ANTENNAS.high if kind == "destination" else 1
+            most = ANTENNAS.high if kind == "destination" and fixed == 1 else fixed
             rule = f"gives {self.antennas} antennas; a {kind} has {most} at most"
             setup.require(self.antennas <= most, "from_", rule)
+            rule = f"gives {self.antennas} of the profile's {fixed} antennas"
+            setup.require(self.antennas >= fixed or not names, "from_", rule)
 
             known_rates = (endpoint.sample_rate for endpoint in self.all if endpoint.sample_rate)
             rate = radio.sample_rate or next(known_rates, None)
             options["fields"] = profile_field(profile)
             if setup.to:
                 options |= {"inputs": self.all, "sample_rate": rate, "frequency": radio.tx_freq}
-                self.output = opened.enter_context(open_output(setup.to, **options))
+                endpoint = open_output(setup.to, channels=self._outputs, **options)
+                self.output = opened.enter_context(endpoint)
                 rate = rate or self.output.sample_rate
             if setup.record:
                 frequency = (
@@ -102,7 +111,8 @@ class Endpoints(contextlib.ExitStack):
                 frequency = frequency and frequency + radio.offset_hz
                 options |= {"inputs": self.all, "sample_rate": rate, "frequency": frequency}
                 options["converts"] = False
-                endpoint = open_output(setup.record, channels=max(self.antennas, 1), **options)
+                channels = self.antennas or self.sends_on
+                endpoint = open_output(setup.record, channels=channels, **options)
                 self.record = opened.enter_context(endpoint)
             self.sample_rate = rate
             self.push(opened.pop_all())
@@ -115,18 +125,24 @@ class Endpoints(contextlib.ExitStack):
     def antennas(self) -> int:
         return sum(endpoint.channels for endpoint in self.inputs)
 
+    @property
+    def _outputs(self) -> int:
+        return 1 if self.kind == "destination" else self.sends_on
+
     def connect(self, top: Any, node: Any) -> None:
         ports = [
             (endpoint.block, port) for endpoint in self.inputs for port in range(endpoint.channels)
         ]
         for antenna, port in enumerate(ports):
             top.connect(port, (node, antenna))
+        outputs = [(node, antenna) for antenna in range(self._outputs)]
         if self.output:
-            if self.output.files:  # latency does not matter, and each hand-over costs time
-                node.set_min_output_buffer(0, _FILE_BUFFER_ITEMS)
-            top.connect(node, self.output.block)
+            for antenna, port in enumerate(outputs):
+                if self.output.files:  # latency does not matter, and each hand-over costs time
+                    node.set_min_output_buffer(antenna, _FILE_BUFFER_ITEMS)
+                top.connect(port, (self.output.block, antenna))
         if self.record:
-            for channel, port in enumerate(ports or [(node, 0)]):
+            for channel, port in enumerate(ports or outputs):
                 top.connect(port, (self.record.block, channel))
 
     def add_counters(self, own: dict[str, Any]) -> dict[str, Any]:

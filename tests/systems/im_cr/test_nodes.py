@@ -252,7 +252,8 @@ def test_cut_frames_and_bad_samples_cost_only_their_own_packets():
     ("flags", "message"),
     [
         ({"duplex": "frequency"}, "use --duplex time"),
-        ({"users": 2}, "only sim and theory"),
+        ({"var_g2": 2}, "only sim and theory"),
+        ({"users": 13}, "must be from 1 to 12"),
         ({"n": 64, "k": 32}, "use --fft-size 128"),
         ({"n": 48, "k": 47, "mod": "16qam", "secondary_mod": "bpsk", "packet_bytes": 9}, "short"),
     ],

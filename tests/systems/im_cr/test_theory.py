@@ -116,6 +116,14 @@ def test_a_silent_secondary_leaves_the_baseline(detector, antennas):
     assert silent["ber"] == pytest.approx(baseline, rel=0.05)
 
 
+@pytest.mark.parametrize("scheme", ["im-cr", "im-af"])
+def test_the_primarys_outage_is_that_of_a_fixed_gain_relay(scheme):
+    flags = {"metric": "outage", "outage_snr_db": 8}
+    [row] = imrelay.simulate(scheme, 15, var_h1=10, var_h2=0.1, precision=0.01, jobs=1, **flags)
+    [exact] = imrelay.theory.evaluate("ofdm", 15, relay="fixed", hop_gains_db="10,-10", **flags)
+    assert row["outage"] == pytest.approx(exact["outage"], rel=0.02)
+
+
 def test_the_plain_ofdm_baseline_against_numpy(simd_target):
     random, count, noise, xi = np.random.default_rng(2), 60_000, 0.01, 0.9
     u, v = (_core.Constellation(mod).points for mod in ("8psk", "qpsk"))
@@ -128,6 +136,9 @@ def test_the_plain_ofdm_baseline_against_numpy(simd_target):
     found = np.divmod(distance.reshape(count, -1).argmin(axis=1), 4)
     flags = {"mod": "8psk", "secondary_mod": "qpsk", "xi": xi, "var_g1": 2}
     measured = simulated("ofdm-cr", 20, 300_000, **flags)
+    sinr = np.abs(a * g1) ** 2 / (b**2 + noise * (a**2 + np.abs(g2) ** -2))
+    [row] = imrelay.simulate("ofdm-cr", 20, metric="outage", precision=0.01, jobs=1, **flags)
+    assert row["outage"] == pytest.approx(np.mean(sinr < 10**0.5), rel=0.05)
     for metric, wrong, bits in (("ber", found[0] ^ i, 3), ("secondary_ber", found[1] ^ j, 2)):
         expected = np.unpackbits(wrong.astype(np.uint8)).sum() / (bits * count)
         assert measured[metric] == pytest.approx(expected, rel=0.05)

@@ -47,6 +47,7 @@ public:
     chunk(const im_cr& model, counts& total, double snr, core::random_stream& random)
         : d_subblock(*model.d_subblock),
           d_secondary(model.d_secondary),
+          d_outages(model.d_outages),
           d_total(total),
           d_random(random),
           d_noise(static_cast<float>(1 / snr)),
@@ -77,6 +78,11 @@ public:
             d_subblock.map_secondary(d_secondary_symbols, d_sensed, d_secondary_bits);
         }
         receive_second_slot(fill, relay_gain * links.h2, links.g2);
+        if (d_outages.outage_snr > 0) {
+            core::observe(
+                d_path, d_received.y[0], d_received.primary[0], d_received.noise[0].re);
+            d_outages.count_outages(d_total, d_path.snr);
+        }
         judge_primary(fill);
         if (d_secondary) {
             receive_second_slot(fill, relay_gain * links.h3, links.g3);
@@ -182,11 +188,13 @@ private:
 
     const core::cr::shared_subblock& d_subblock;
     const std::optional<secondary_user>& d_secondary;
+    const conditions& d_outages;
     counts& d_total;
     core::random_stream& d_random;
     float d_noise;
 
     core::cr::reception d_received; ///< by each receiver in turn
+    core::observations d_path;
     antenna_planes d_at_relay;
     antenna_planes d_first_hop;
     antenna_planes d_matrix;
@@ -204,10 +212,17 @@ private:
 
 im_cr::im_cr(core::cr::shared_subblock::sptr subblock,
              std::vector<link_powers> users,
-             std::optional<secondary_user> secondary)
+             std::optional<secondary_user> secondary,
+             float outage_snr)
     : d_subblock(std::move(subblock)), d_users(std::move(users)), d_secondary(secondary)
 {
     require(!d_users.empty(), "users", 0, "must be at least 1");
+    const size_t antennas = d_subblock->antennas();
+    require(outage_snr == 0 || antennas == 1,
+            "antennas",
+            antennas,
+            "--metric outage needs 1");
+    d_outages.outage_snr = outage_snr;
 }
 
 double im_cr::trial_bits() const

@@ -3,7 +3,7 @@
 
 #include "systems/im_cr/kernels/shared_subblock.h"
 #include "systems/im_cr/model/links.h"
-#include "sim/model.h"
+#include "sim/conditions.h"
 
 #include <optional>
 
@@ -25,9 +25,12 @@ public:
     };
 
     /// Without a `secondary` user this is the baseline `im-af`.
+    /// \param outage_snr As in `conditions`, for the primary's path. It needs one
+    /// antenna.
     im_cr(core::cr::shared_subblock::sptr subblock,
           std::vector<link_powers> users,
-          std::optional<secondary_user> secondary);
+          std::optional<secondary_user> secondary,
+          float outage_snr = 0);
 
     double trial_bits() const override;
     size_t batch_trials() const override;
@@ -42,6 +45,7 @@ private:
     core::cr::shared_subblock::sptr d_subblock;
     std::vector<link_powers> d_users;
     std::optional<secondary_user> d_secondary;
+    conditions d_outages;
 };
 
 } // namespace gr::imrelay::sim::cr

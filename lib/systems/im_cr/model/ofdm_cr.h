@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modulation/index_modulation.h"
+#include "systems/im_cr/kernels/superposition.h"
 #include "systems/im_cr/model/links.h"
 #include "sim/model.h"
 
@@ -16,6 +16,8 @@ public:
         float primary_share; ///< of the secondary transmitter's power: ξ
         float rician_k;
         bool joint; ///< whether the primary receiver searches both users' symbols
+        /// As in `conditions`, with the secondary's signal counted as noise.
+        float outage_snr = 0;
     };
 
     /// Only the links g1, g2 and g3 exist.
@@ -33,13 +35,11 @@ public:
 private:
     struct chunk;
 
+    void count_outages(counts& total, chunk& work) const;
     /// Sends to one receiver over a link of this power.
     void hear(chunk& work, const filler& fill, float power) const;
 
-    core::constellation d_primary_points;
-    core::constellation d_secondary_points; ///< at their share of the power
-    core::index_modulation d_primary;
-    core::index_modulation d_secondary;
+    core::cr::superposition d_sharing;
     std::vector<link_powers> d_users;
     settings d_settings;
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "systems/im_cr/nodes/profile.h"
+#include "systems/im_cr/nodes/training.h"
 #include "ofdm/node/payload_node.h"
 #include "ofdm/stages/streams.h"
 
@@ -16,14 +16,34 @@ protected:
                        with_memory(std::move(what), *link),
                        link->pilots(user::primary),
                        link->reserved_symbols()),
-          d_link(*link)
-    {}
+          d_link(*link),
+          d_source(*link, link->source_training_offset(), link->antennas() - 1),
+          d_batch(link->antennas())
+    {
+        for (size_t a = 0; a < antennas(); a++) {
+            d_samples.push_back(&received(a));
+        }
+        if (antennas() > 1) {
+            d_smoother.emplace(link->layout(), link->layout().used());
+        }
+    }
 
     const cr::profile& link() const { return d_link; }
+    const antenna_samples& all_received() const { return d_samples; }
 
-    void prepare(sync_result& sync) override
+    void prepare(found_frame& frame) override
     {
-        d_link.boost_pilots(sync.channel, user::primary);
+        if (d_smoother && has_fields(d_link, frame, now())) {
+            d_source.read(d_samples, frame);
+            for (size_t a = 0; a < antennas(); a++) {
+                d_source.smooth(*d_smoother, a, d_source.noise(a));
+            }
+        } else {
+            d_source.clear();
+        }
+        for (sync_result& sync : frame.syncs) {
+            d_link.boost_pilots(sync.channel, user::primary);
+        }
     }
 
     /// Calls work(batch, first symbol, symbols) on each run of the frame's data symbols.
@@ -31,20 +51,22 @@ protected:
     template <class Work>
     void in_batches(const received_frame& frame, Work work)
     {
-        const grid& data = frame.payload[0];
+        const size_t rows = frame.payload[0].rows();
         const subcarrier_layout& placement = d_link.placement();
-        for (size_t first = 0, held = 0; first < data.rows(); first += held) {
-            const size_t count = std::min(d_link.batch_symbols(), data.rows() - first);
-            placement.collect(d_batch.y[0], data, first, count);
-            if (count != held) {
-                placement.spread(d_batch.primary[0], frame.sync().channel, count);
-            }
-            if (count != held || frame.was_tracked(0)) {
-                placement.collect(d_batch.noise[0].re,
-                                  frame.noise[0],
-                                  frame.sync().noise,
-                                  first,
-                                  count);
+        for (size_t first = 0, held = 0; first < rows; first += held) {
+            const size_t count = std::min(d_link.batch_symbols(), rows - first);
+            for (size_t a = 0; a < antennas(); a++) {
+                placement.collect(d_batch.y[a], frame.payload[a], first, count);
+                if (count != held) {
+                    spread_channels(frame, a, count);
+                }
+                if (count != held || frame.was_tracked(a)) {
+                    placement.collect(d_batch.noise[a * antennas() + a].re,
+                                      frame.noise[a],
+                                      frame.syncs[a].noise,
+                                      first,
+                                      count);
+                }
             }
             held = count;
             work(d_batch, first, count);
@@ -74,7 +96,28 @@ private:
         return what;
     }
 
+    /// Fills in what is the same in every symbol: the channels from the source's
+    /// antennas.
+    void spread_channels(const received_frame& frame, size_t antenna, size_t count)
+    {
+        for (size_t from = 0; from < antennas(); from++) {
+            const size_t i = antenna * antennas() + from;
+            d_link.placement().spread(d_batch.primary[i],
+                                      from ? d_source.channel(antenna, from - 1)
+                                           : frame.syncs[antenna].channel,
+                                      count);
+            if (antennas() > 1) {
+                d_batch.noise[i].resize(d_batch.rows(), d_batch.columns());
+                d_batch.noise[i].re.fill(0);
+                d_batch.noise[i].im.fill(0);
+            }
+        }
+    }
+
     const cr::profile& d_link;
+    antenna_samples d_samples;
+    training_fields d_source; ///< of its antennas after the first
+    std::optional<delay_smoother> d_smoother;
     core::cr::reception d_batch;
 };
 

@@ -8,10 +8,14 @@
 #include "systems/im_cr/nodes/stages.h"
 #include "dsp/decibels.h"
 
+#include <cstring>
+
 namespace gr::imrelay::phy::cr {
 namespace {
 
 constexpr size_t symbols_shown = 64;
+/// What a decoder is told of a hard decision: that one in 55 is wrong.
+constexpr float hard_certainty = 4;
 
 std::vector<std::string> message_outputs()
 {
@@ -26,17 +30,19 @@ public:
     destination(const cr::profile::sptr& shared,
                 receiving packets,
                 user whose,
+                size_t turn,
                 core::cr::detector rule,
                 node_part part)
         : data_node(shared,
                     { "destination",
-                      1,
+                      shared->antennas(),
                       0,
                       {},
                       message_outputs(),
                       part,
                       { sizeof(cf32), sizeof(cf32), sizeof(float), sizeof(cf32) } }),
           d_whose(whose),
+          d_turn(turn),
           d_rule(rule),
           d_slot(*shared),
           d_codec(shared->settings()),
@@ -61,16 +67,16 @@ public:
     }
 
 private:
-    void prepare(sync_result& sync) override
+    void prepare(found_frame& frame) override
     {
-        d_slot.learn(sync, received(), now());
-        d_channel = sync.channel;
-        data_node::prepare(sync);
+        d_slot.learn(frame, all_received(), now());
+        d_channel = frame.syncs[0].channel;
+        data_node::prepare(frame);
     }
 
-    const second_sender* sharer(const grid& y) override
+    const second_sender* sharer(const grid& y, size_t antenna) override
     {
-        return d_slot.is_shared() ? &d_slot.follow(y) : nullptr;
+        return d_slot.is_shared() ? &d_slot.follow(y, antenna) : nullptr;
     }
 
     void on_payload(const received_frame& frame) override
@@ -96,13 +102,13 @@ private:
     {
         frame_info info{ frame.header, {}, measured };
         if (d_slot.is_shared()) {
-            const auto& where = d_slot.header();
+            const auto& where = d_slot.path(0).header();
             d_bad_headers += !where;
             info.extension = where ? where->to_bits() : bit_vector();
-            info.measured.more["secondary_snr_db"] = decibels(d_slot.secondary_snr());
+            info.measured.more["secondary_snr_db"] = decibels(d_slot.path(0).sync().snr);
         }
         in_batches(frame, [&](core::cr::reception& batch, size_t first, size_t count) {
-            add_secondary(batch, first, count);
+            d_slot.describe(batch, first, count);
             if (first == 0) {
                 info.measured.more["secondary_power"] = double{ batch.secondary_power };
                 info.measured.more["csi_error"] = double{ batch.csi_error };
@@ -129,20 +135,21 @@ private:
 
     void receive_secondary(const received_frame& frame, reception& measured)
     {
-        if (!d_slot.is_shared()) {
+        const secondary_path& path = d_slot.path(d_turn);
+        if (!path.training().was_sent()) {
             return;
         }
-        const auto& where = d_slot.header();
+        const auto& where = path.header();
         if (!where) {
             d_bad_headers++;
             return;
         }
         detect(frame);
         if (!d_codec.coded()) {
-            d_soft.resize(d_hard.size());
-            std::transform(d_hard.begin(), d_hard.end(), d_soft.begin(), bipolar);
+            soften(1);
         }
-        measured.snr = d_slot.secondary_snr();
+        keep_own_bits(frame.payload[0].rows());
+        measured.snr = path.sync().snr;
         d_stream.add(
             *where, d_soft, [&](const frame_header& header, span<const float> bits) {
                 d_packet.header = header;
@@ -161,28 +168,44 @@ private:
         return d_codec.decode_hard(d_packet, d_hard);
     }
 
-    void add_secondary(core::cr::reception& batch, size_t first, size_t count) const
+    /// Turns d_hard into soft bits of one size.
+    void soften(float certainty)
     {
-        batch.secondary_on = d_slot.is_shared();
-        if (batch.secondary_on) {
-            d_slot.describe(batch, first, count);
+        d_soft.resize(d_hard.size());
+        std::transform(d_hard.begin(), d_hard.end(), d_soft.begin(), [=](auto bit) {
+            return certainty * bipolar(bit);
+        });
+    }
+
+    /// Takes the other secondary users' bits out of d_soft.
+    void keep_own_bits(size_t symbols)
+    {
+        if (link().users() > 1) {
+            link().for_each_subblock(
+                d_turn, symbols, [&](size_t all, size_t own, size_t n) {
+                    std::memmove(&d_soft[own], &d_soft[all], n * sizeof(float));
+                });
+            d_soft.resize(link().share(d_turn, symbols));
         }
     }
 
-    /// Leaves our user's bits in d_soft if there is a code, and otherwise in d_hard.
+    /// Leaves the primary's or all secondary bits in d_soft if there is a code, and
+    /// otherwise in d_hard.
     void detect(const received_frame& frame)
     {
         const auto& subblock = link().subblock();
         const bool is_primary = d_whose == user::primary;
         const size_t bits = link().capacity(d_whose, frame.payload[0].rows());
-        d_codec.coded() ? d_soft.resize(bits) : d_hard.resize(bits);
+        const bool is_soft = d_codec.coded() && link().has_soft_bits();
+        is_soft ? d_soft.resize(bits) : d_hard.resize(bits);
 
         in_batches(frame, [&](core::cr::reception& batch, size_t first, size_t count) {
-            add_secondary(batch, first, count);
+            d_slot.describe(batch, first, count);
             const size_t done = link().capacity(d_whose, first);
-            if (d_codec.coded()) {
-                is_primary ? subblock.soft_primary(d_soft_planes, batch)
-                           : subblock.soft_secondary(d_soft_planes, batch);
+            if (is_soft) {
+                const auto& soft = *link().index_modulated();
+                is_primary ? soft.soft_primary(d_soft_planes, batch)
+                           : soft.soft_secondary(d_soft_planes, batch);
                 core::from_planes(span<float>(d_soft).subspan(done), d_soft_planes);
             } else {
                 is_primary ? subblock.detect_primary(d_bits, d_patterns, batch, d_rule)
@@ -190,8 +213,10 @@ private:
                 core::from_planes(span<std::uint8_t>(d_hard).subspan(done), d_bits);
             }
         });
-        if (d_codec.coded() && d_slot.is_shared()) {
+        if (is_soft && d_slot.is_shared()) {
             limit_certainty(d_soft);
+        } else if (d_codec.coded() && !is_soft) {
+            soften(hard_certainty);
         }
     }
 
@@ -200,15 +225,16 @@ private:
         const size_t width = link().layout().data().size();
         const size_t groups = link().placement().per_symbol();
         const size_t symbols = std::min(frame.payload[0].rows(), symbols_shown);
-        const float idle = d_slot.is_shared() ? -1 : 0;
         std::vector<float> users(symbols * width);
         in_batches(frame, [&](core::cr::reception& batch, size_t first, size_t count) {
             if (first >= symbols) {
                 return;
             }
-            add_secondary(batch, first, count);
+            d_slot.describe(batch, first, count);
             link().subblock().detect_primary(d_bits, d_patterns, batch, d_rule);
             for (size_t i = 0; i < std::min(count, symbols - first) * groups; i++) {
+                const secondary_path& owner = d_slot.path(i % groups % link().users());
+                const float idle = owner.training().was_sent() ? -1 : 0;
                 float* const row = &users[(first + i / groups) * width + i % groups];
                 for (size_t j = 0; j < batch.rows(); j++) {
                     row[j * groups] =
@@ -220,6 +246,7 @@ private:
     }
 
     user d_whose;
+    size_t d_turn; ///< of the secondary user
     core::cr::detector d_rule;
     second_slot d_slot;
     spectrum d_channel; ///< without the boost on its pilots
@@ -241,10 +268,12 @@ private:
 processor::sptr make_destination(const profile::sptr& link,
                                  receiving packets,
                                  user whose,
+                                 size_t turn,
                                  core::cr::detector rule,
                                  node_part part)
 {
-    return std::make_shared<destination>(link, std::move(packets), whose, rule, part);
+    return std::make_shared<destination>(
+        link, std::move(packets), whose, turn, rule, part);
 }
 
 } // namespace gr::imrelay::phy::cr

@@ -13,7 +13,7 @@ public:
     framer(const profile::sptr& link, framer_inputs wiring, size_t gap)
         : framer_stage(link, wiring, link->period(2, gap)),
           d_link(*link),
-          d_secondary(*link)
+          d_secondary(*link, 0)
     {}
 
 private:

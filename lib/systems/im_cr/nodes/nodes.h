@@ -7,7 +7,8 @@
 #include "ofdm/traffic/outbox.h"
 #include "ofdm/node/node_part.h"
 
-/// The five nodes of cognitive radio.
+/// The nodes of cognitive radio. Each has the profile's antennas, and `turn` tells which
+/// secondary user it is, from 0.
 namespace gr::imrelay::phy::cr {
 
 /// The primary's source. The secondary user can send only within its frames, so when it
@@ -28,6 +29,14 @@ processor::sptr make_relay(const profile::sptr& link,
                            const gain_rule& rule,
                            node_part part = node_part::whole);
 
+/// The secondary transmitter of ofdm-cr: a relay that keeps `primary_share` of its power
+/// for the frame that it repeats, or all of it while it has nothing of its own to add. It
+/// has the ports and the setting of the next.
+processor::sptr make_superposing_relay(const profile::sptr& link,
+                                       const gain_rule& rule,
+                                       sending packets,
+                                       float primary_share);
+
 struct sensing_settings {
     core::cr::sensing rule = core::cr::sensing::ml;
     double threshold = 0; ///< the least frame_lock::snr at which it sends
@@ -39,6 +48,7 @@ struct sensing_settings {
 /// on "frames", and keeps silent while its setting "enabled" is 0.
 processor::sptr make_secondary(const profile::sptr& link,
                                sending packets,
+                               size_t turn,
                                const sensing_settings& sensing,
                                node_part part = node_part::whole);
 
@@ -49,6 +59,7 @@ processor::sptr make_secondary(const profile::sptr& link,
 processor::sptr make_destination(const profile::sptr& link,
                                  receiving packets,
                                  user whose,
+                                 size_t turn,
                                  core::cr::detector rule,
                                  node_part part = node_part::whole);
 

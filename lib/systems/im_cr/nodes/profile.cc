@@ -13,6 +13,9 @@ namespace {
 
 constexpr size_t training_symbols = frame_format::training_symbols;
 
+/// A receiver keeps the secondary's channel for every pair of antennas, over a frame.
+constexpr size_t max_channel_values = size_t{ 1 } << 22U;
+
 /// Into how many equal turns that leave the points as they are a whole one divides.
 double symmetry(const core::constellation& points)
 {
@@ -38,25 +41,43 @@ double van_der_corput(size_t index)
 
 } // namespace
 
-profile::profile(const link_settings& settings, core::cr::shared_subblock::sptr subblock)
+profile::profile(const link_settings& settings,
+                 core::cr::sharing::sptr subblock,
+                 size_t users)
     : link_profile(settings, 0),
       d_subblock(std::move(subblock)),
       d_placement(layout(), d_subblock->subcarriers(), d_subblock->subcarriers()),
       d_secondary_header(layout(), fragment::size),
       d_codec(settings),
-      d_stagger(settings.fft_size, 1)
+      d_staggers(users, spectrum(settings.fft_size, 1))
 {
-    require(d_subblock->antennas() == 1, "antennas", d_subblock->antennas(), "must be 1");
+    const size_t most_users = std::min(max_users, d_placement.per_symbol());
+    require(users >= 1 && users <= most_users,
+            "users",
+            users,
+            "must be from 1 to ",
+            most_users,
+            most_users < max_users
+                ? ", as each needs a subblock of a symbol; a larger --fft-size has more"
+                : " in the time domain");
     require(!settings.frequency_duplex,
             "duplex",
             "frequency",
             "the secondary user must hear the carrier that it shares; use --duplex time");
     const size_t longest = data_symbols(settings.packet_bytes);
-    require(capacity(user::secondary, longest) >= 8,
+    require(share(users - 1, longest) >= 8,
             "packet-bytes",
             settings.packet_bytes,
             "makes frames too short for one byte of the secondary user's");
     set_longest_symbols(reserved_symbols() + longest);
+    const size_t kept = antennas() * antennas() * longest * settings.fft_size;
+    require(kept <= max_channel_values,
+            "packet-bytes",
+            settings.packet_bytes,
+            "with these antennas a receiver would keep ",
+            kept,
+            " channel values, and the limit is ",
+            max_channel_values);
     for (size_t p = 0; p < layout().pilots().size(); p++) {
         d_pilots[p % 2].push_back(p);
     }
@@ -64,24 +85,18 @@ profile::profile(const link_settings& settings, core::cr::shared_subblock::sptr 
                                   symmetry(d_subblock->secondary_points()));
     for (size_t j = 0; j < d_subblock->subcarriers(); j++) {
         for (size_t b = 0; b < d_placement.per_symbol(); b++) {
-            d_stagger[d_placement.column(j, b)] = unit(-van_der_corput(j) / order);
+            for (size_t turn = 0; turn < users; turn++) {
+                d_staggers[turn][d_placement.column(j, b)] =
+                    b % users == turn ? unit(-van_der_corput(j) / order) : cf32{};
+            }
         }
     }
 }
 
-size_t profile::reserved_symbols() const
+size_t profile::symbols_before(size_t turn) const
 {
-    return 2 * training_symbols + d_secondary_header.symbols();
-}
-
-size_t profile::secondary_training_offset() const
-{
-    return format()->payload_end(training_symbols);
-}
-
-size_t profile::secondary_header_offset() const
-{
-    return format()->payload_end(2 * training_symbols);
+    const size_t trainings = 2 * antennas() - 1 + turn * antennas();
+    return trainings * training_symbols + turn * d_secondary_header.symbols();
 }
 
 size_t profile::data_symbols(size_t packet_bytes) const
@@ -96,6 +111,12 @@ size_t profile::capacity(user who, size_t symbols) const
     return symbols * d_placement.per_symbol() * bits;
 }
 
+size_t profile::share(size_t turn, size_t symbols) const
+{
+    const size_t subblocks = ceil_div(d_placement.per_symbol() - turn, users());
+    return symbols * subblocks * d_subblock->secondary_bits();
+}
+
 size_t profile::batch_symbols() const
 {
     const size_t subblocks = std::max<size_t>(64, 1536 / d_subblock->subcarriers());
@@ -104,17 +125,24 @@ size_t profile::batch_symbols() const
 
 float profile::secondary_level() const
 {
-    const auto& set = d_subblock->patterns();
+    if (!index_modulated()) {
+        return 1;
+    }
+    const auto& set = index_modulated()->patterns();
     const auto ratio =
         static_cast<float>(set.k()) / static_cast<float>(set.n() - set.k());
     return std::min(std::sqrt(2 * ratio), 1.0F);
 }
 
-void profile::stagger(span<cf32> row) const { multiply_conjugate(row, row, d_stagger); }
-
-void profile::place_pilots(grid& symbols, size_t first_row, user who) const
+void profile::stagger(span<cf32> row, size_t turn) const
 {
-    for (size_t s = first_row; s < symbols.rows(); s++) {
+    multiply_conjugate(row, row, d_staggers[turn]);
+}
+
+void profile::place_pilots(grid& symbols, size_t first_row, user who, size_t turn) const
+{
+    const size_t turns = who == user::primary ? 1 : users();
+    for (size_t s = first_row + turn; s < symbols.rows(); s += turns) {
         for (const size_t p : pilots(who)) {
             symbols(s, layout().pilots()[p]) =
                 pilot_boost * layout().pilot_value(s - first_row, p);
@@ -137,14 +165,16 @@ void profile::fill(frame_info& frame, bit_vector& bits) const
                            : capacity(user::primary, data_symbols(frame.header.length)));
 }
 
-void profile::start_payload(grid& payload, size_t data_symbols) const
+void profile::start_payload(grid& payload, size_t data_symbols, size_t antenna) const
 {
     payload.resize(reserved_symbols() + data_symbols, layout().fft_size());
     payload.fill({});
-    place_pilots(payload, reserved_symbols(), user::primary);
+    if (antenna == 0) {
+        place_pilots(payload, reserved_symbols(), user::primary);
+    }
 }
 
-void profile::add_relay_training(span<cf32> burst, double cfo) const
+void profile::add_relay_training(span<cf32> burst, double cfo, size_t antenna) const
 {
     if (burst.size() <= data_offset()) {
         return; // it was cut short
@@ -156,7 +186,7 @@ void profile::add_relay_training(span<cf32> burst, double cfo) const
     // What it repeats is on the source's carrier, and so must its training be.
     std::vector<cf32> turned(training().size());
     rotate(turned, training(), ramp{ 0, cfo });
-    add_scaled(burst.subspan(first, turned.size()), turned, 1);
+    add_scaled(burst.subspan(first + antenna * turned.size(), turned.size()), turned, 1);
 }
 
 payload_model profile::model(unsigned /*sender*/) const
@@ -177,7 +207,7 @@ payload_model profile::model_of(user who) const
         held.allow(0);
     } else {
         held.points = d_subblock->secondary_points().points();
-        stagger(held.gain);
+        stagger(held.gain, 0);
     }
     return held;
 }

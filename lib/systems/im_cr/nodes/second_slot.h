@@ -1,91 +1,55 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "systems/im_cr/nodes/fragments.h"
-#include "systems/im_cr/nodes/profile.h"
-#include "ofdm/sync/delay_smoother.h"
-#include "ofdm/sync/symbol_tracker.h"
+#include "systems/im_cr/nodes/secondary_path.h"
 #include "ofdm/tracking/channel_tracker.h"
 
 namespace gr::imrelay::phy::cr {
 
-/// What was received in one of the two training fields that follow the head.
-class training_field
-{
-public:
-    explicit training_field(const profile& link);
-
-    /// Works for a sender up to a prefix earlier or later than the head's.
-    /// \pre The field has arrived.
-    void read(const sample_buffer& received, const sync_result& sync, size_t offset);
-
-    bool was_sent() const { return d_was_sent; }
-    float noise() const { return d_noise; }
-    /// The channel's mean power; zero unless was_sent().
-    float power() const { return d_power; }
-    /// By least squares, as the sync result's own would be: with an error of noise() / 2.
-    spectrum& channel() { return d_channel; }
-    const spectrum& channel() const { return d_channel; }
-
-private:
-    const profile& d_link;
-    window_reader d_reader;
-    spectrum d_channel;
-    spectrum d_difference;
-    float d_noise = 0;
-    float d_power = 0;
-    bool d_was_sent = false;
-};
-
-/// What a destination learns about the two paths that reach it in the second slot.
+/// What a destination learns about the paths that reach it in the second slot.
 class second_slot
 {
 public:
     explicit second_slot(const profile& link);
 
-    /// Reads the reserved fields. In `sync`, it refines the noise and moves the windows
-    /// to suit both paths. \param now The fields count as empty if they end later.
-    void learn(sync_result& sync, const sample_buffer& received, sample_time now);
+    /// Reads the reserved fields. In `frame`, it refines the noise and moves the windows
+    /// to suit all paths. \param now The fields count as empty if they end later.
+    void learn(found_frame& frame, const antenna_samples& received, sample_time now);
 
-    /// Whether the secondary user has sent in this frame. The rest needs that.
-    bool is_shared() const { return d_shared; }
-    /// Of its bursts, as frame_lock::snr.
-    double secondary_snr() const { return d_secondary.snr; }
+    /// Whether any secondary user has sent in this frame.
+    bool is_shared() const { return !d_senders.empty(); }
+    const secondary_path& path(size_t turn) const { return d_paths[turn]; }
 
-    /// Nothing if it could not be read.
-    const std::optional<fragment>& header() const { return d_fragment; }
+    /// Follows the secondary users through one antenna's data symbols. Where the profile
+    /// can track fading, a channel_tracker may then follow both users through the result.
+    /// \pre is_shared()
+    const second_sender& follow(const grid& data, size_t antenna);
 
-    /// Follows the secondary's own phase and clock through the data symbols. If either
-    /// user's channel moves, a channel_tracker may then follow both through the result.
-    const second_sender& follow(const grid& data);
-
-    /// Fills in the secondary's part of a batch, for `count` data symbols.
+    /// Fills in the secondary's part of a batch of `count` data symbols, and the noise
+    /// that its antennas have in common.
     void describe(core::cr::reception& batch, size_t first, size_t count) const;
 
 private:
-    void fit_noise(sync_result& sync, float own_noise);
-    sample_time best_move(const sync_result& sync);
-    void read_header(const sample_buffer& received);
-    size_t symbols_sent(const grid& data) const;
+    void fit_noise(found_frame& frame);
+    void relate_noise();
+    sample_time best_move(const sync_result& sync, size_t antenna);
 
     const profile& d_link;
     window_reader d_reader;
     delay_smoother d_smoother;
-    symbol_tracker d_tracker;
-    training_field d_relay_field;
-    training_field d_secondary_field;
+    training_fields d_relay;
+    std::vector<secondary_path> d_paths;
     std::vector<float> d_taper;
 
-    bool d_shared = false;
-    sync_result d_secondary; ///< on the primary's carrier and clock
-    sync_result d_relative;  ///< within symbols that are aligned to the primary
-    std::optional<fragment> d_fragment;
-    size_t d_known_symbols = 0; ///< that its channel is estimated from
-    grid d_header;
-    grid d_matched;
-    grid d_channels; ///< the secondary's, in each data symbol
+    std::vector<secondary_path*> d_senders; ///< in this frame
+    std::vector<float> d_own_noise;         ///< of each antenna
+    float d_forwarded_noise = 0;            ///< that each of the relay's antennas sends
+    // For each pair of antennas, as in a reception.
+    std::vector<grid> d_channels;       ///< the secondary users', in each data symbol
+    std::vector<spectrum> d_covariance; ///< below the diagonal, over the layout's boost
+    grid d_more_channels;
     payload_model d_model;
-    second_sender d_sender{ d_secondary, d_model, 0, d_channels };
+    second_sender d_first_sender;
     spectrum d_row;
     spectrum d_taps;
     std::vector<float> d_delay_profile;

@@ -3,7 +3,6 @@
 
 #include "dsp/transpose.h"
 #include "systems/im_cr/nodes/data_node.h"
-#include "systems/im_cr/nodes/second_slot.h"
 #include "systems/im_cr/nodes/secondary_burst.h"
 
 namespace gr::imrelay::phy::cr {
@@ -14,15 +13,23 @@ class secondary : public data_node
 public:
     secondary(const cr::profile::sptr& shared,
               sending packets,
+              size_t turn,
               sensing_settings sensing,
               node_part part)
-        : data_node(
-              shared,
-              { "secondary", 1, 0, { "in" }, { "frames" }, part, received_streams() }),
+        : data_node(shared,
+                    { "secondary",
+                      shared->antennas(),
+                      0,
+                      { "in" },
+                      { "frames" },
+                      part,
+                      received_streams(),
+                      shared->antennas() }),
+          d_turn(turn),
           d_sensing(std::move(sensing)),
           d_stream(std::move(packets), shared->settings()),
-          d_relay_field(*shared),
-          d_burst(*shared),
+          d_relay_fields(*shared, shared->relay_training_offset(), shared->antennas()),
+          d_burst(*shared, turn),
           d_codec(shared->settings())
     {}
 
@@ -63,13 +70,13 @@ private:
         publish("frames", [&] {
             return message{ describe(frame.header, frame.measured), {} };
         });
-        if (!is_whole || frame.sync().snr < d_sensing.threshold) {
+        if (!is_whole || mean_snr(frame) < d_sensing.threshold) {
             d_weak++;
-        } else if (!wants_to_send() || link().capacity(user::secondary, symbols) < 8) {
+        } else if (!wants_to_send() || link().share(d_turn, symbols) < 8) {
             d_idle++;
         } else {
             const sample_time leaves = frame.start() + link().slot_step() +
-                                       samples(link().secondary_training_offset());
+                                       samples(link().secondary_training_offset(d_turn));
             if (is_front()) {
                 at_send_time(leaves, [this, frame] { give_room(frame); });
             } else {
@@ -85,13 +92,22 @@ private:
 
     bool is_from_relay(const received_frame& frame)
     {
-        d_relay_field.read(received(), frame.sync(), link().relay_training_offset());
-        return d_relay_field.was_sent();
+        d_relay_fields.read(all_received(), frame);
+        return d_relay_fields.was_sent();
+    }
+
+    static double mean_snr(const found_frame& frame)
+    {
+        double total = 0;
+        for (const sync_result& sync : frame.syncs) {
+            total += sync.snr;
+        }
+        return total / static_cast<double>(frame.syncs.size());
     }
 
     opportunity sense(const received_frame& frame)
     {
-        const auto& subblock = link().subblock();
+        const auto& subblock = *link().index_modulated();
         opportunity room;
         room.symbols = frame.payload[0].rows();
 
@@ -132,7 +148,7 @@ private:
             d_idle++;
             return std::nullopt;
         }
-        return d_stream.next(link().capacity(user::secondary, symbols));
+        return d_stream.next(link().share(d_turn, symbols));
     }
 
     void use(const opportunity& room, const reception& measured)
@@ -141,18 +157,10 @@ private:
         if (!load) {
             return;
         }
-        for (const packet& each : load->packets) {
-            const size_t whole_bytes =
-                8 * ceil_div(d_codec.channel_bits(each.data.size()), 8);
-            const auto bits = d_codec.encode(each, whole_bytes);
-            d_waiting.insert(d_waiting.end(), bits.begin(), bits.end());
+        d_burst.map(room, *load);
+        for (size_t a = 0; a < antennas(); a++) {
+            send(d_burst.finish(load->where.to_bits(), measured, a), a);
         }
-        take_fragment(d_bits,
-                      d_waiting,
-                      load->bits,
-                      link().capacity(user::secondary, room.symbols));
-        d_burst.map(room, d_bits);
-        send(d_burst.finish(load->where.to_bits(), measured));
     }
 
     void give_room(const received_frame& frame)
@@ -178,12 +186,11 @@ private:
         }
     }
 
+    size_t d_turn;
     sensing_settings d_sensing;
     fragmenter d_stream;
-    training_field d_relay_field;
+    training_fields d_relay_fields;
     secondary_burst d_burst;
-    bit_vector d_waiting; ///< of the packets that the fragmenter has taken
-    bit_vector d_bits;
     packet_codec d_codec;
     core::bit_planes d_told_bits;
     bool d_enabled = true;
@@ -196,10 +203,11 @@ private:
 
 processor::sptr make_secondary(const profile::sptr& link,
                                sending packets,
+                               size_t turn,
                                const sensing_settings& sensing,
                                node_part part)
 {
-    return std::make_shared<secondary>(link, std::move(packets), sensing, part);
+    return std::make_shared<secondary>(link, std::move(packets), turn, sensing, part);
 }
 
 } // namespace gr::imrelay::phy::cr

@@ -7,50 +7,89 @@
 
 namespace gr::imrelay::phy::cr {
 
-secondary_burst::secondary_burst(const profile& link)
-    : d_link(link), d_aligner(link.layout()), d_body(link.layout().fft_size())
+secondary_burst::secondary_burst(const profile& link, size_t turn)
+    : d_link(link),
+      d_turn(turn),
+      d_codec(link.settings()),
+      d_aligner(link.layout()),
+      d_data(link.antennas()),
+      d_body(link.layout().fft_size())
 {}
 
 grid& secondary_burst::start(size_t symbols)
 {
-    d_data.resize(symbols, d_link.layout().fft_size());
-    d_data.fill({});
-    d_link.place_pilots(d_data, 0, user::secondary);
-    return d_data;
+    for (grid& data : d_data) {
+        data.resize(symbols, d_link.layout().fft_size());
+        data.fill({});
+    }
+    d_link.place_pilots(d_data[0], 0, user::secondary, d_turn);
+    return d_data[0];
 }
 
 span<const cf32> secondary_burst::finish(const bit_vector& header,
-                                         const reception& primary)
+                                         const reception& primary,
+                                         size_t antenna)
 {
     constexpr double largest_drift = 1e-3; // as far as a tracker follows
     const double drift = std::clamp(-1e-6 * primary.ppm, -largest_drift, largest_drift);
     const double cfo = primary.cfo / static_cast<double>(d_link.layout().fft_size());
 
-    d_link.secondary_header().encode(d_header, header);
-    for (size_t s = 0; s < d_data.rows(); s++) {
-        d_link.stagger({ d_data.row(s), d_data.columns() });
+    grid& data = d_data[antenna];
+    for (size_t s = 0; s < data.rows(); s++) {
+        d_link.stagger({ data.row(s), data.columns() }, d_turn);
     }
-    d_samples.assign(d_link.training().begin(), d_link.training().end());
-    write(d_header, frame_format::training_symbols, drift);
-    write(d_data, frame_format::training_symbols + d_header.rows(), drift);
-    end_at(d_link.format()->length(d_link.reserved_symbols() + d_data.rows()) -
-           d_link.secondary_training_offset());
+    const auto training = d_link.training();
+    d_samples.assign(antenna * training.size(), {});
+    d_samples.insert(d_samples.end(), training.begin(), training.end());
+    if (antenna == 0) {
+        d_link.secondary_header().encode(d_header, header);
+        write(d_header, d_link.antennas() * frame_format::training_symbols, drift);
+    }
+    write(data, d_link.reserved_symbols() - d_link.symbols_before(d_turn), drift);
+    end_at(d_link.format()->length(d_link.reserved_symbols() + data.rows()) -
+           d_link.secondary_training_offset(d_turn));
     rotate(d_samples, d_samples, ramp{ 0, cfo }, d_link.secondary_level());
     return d_samples;
 }
 
-void secondary_burst::map(const opportunity& room, span<const std::uint8_t> bits)
+void secondary_burst::take_bits(size_t symbols, const fragmenter::load& load)
+{
+    for (const packet& each : load.packets) {
+        const size_t whole_bytes =
+            8 * ceil_div(d_codec.channel_bits(each.data.size()), 8);
+        const auto bits = d_codec.encode(each, whole_bytes);
+        d_waiting.insert(d_waiting.end(), bits.begin(), bits.end());
+    }
+    take_fragment(d_own_bits, d_waiting, load.bits, d_link.share(d_turn, symbols));
+    if (d_link.users() == 1) {
+        return d_stream_bits.swap(d_own_bits);
+    }
+    d_stream_bits.assign(d_link.capacity(user::secondary, symbols), 0);
+    d_link.for_each_subblock(d_turn, symbols, [&](size_t all, size_t own, size_t count) {
+        std::copy_n(&d_own_bits[own], count, &d_stream_bits[all]);
+    });
+}
+
+void secondary_burst::map(const opportunity& room, const fragmenter::load& load)
 {
     const auto& subblock = d_link.subblock();
+    const core::pattern_planes unsensed;
+    take_bits(room.symbols, load);
     start(room.symbols);
-    size_t first = 0;
-    for (const core::pattern_planes& sensed : room.patterns) {
-        const size_t count = sensed.columns() * subblock.secondary_bits();
-        core::to_planes(d_bits, bits.first(count), subblock.secondary_bits());
+    const size_t step = d_link.batch_symbols();
+    for (size_t first = 0; first < room.symbols; first += step) {
+        const auto bits =
+            span<const std::uint8_t>(d_stream_bits)
+                .subspan(d_link.capacity(user::secondary, first),
+                         d_link.capacity(user::secondary,
+                                         std::min(step, room.symbols - first)));
+        core::to_planes(d_bits, bits, subblock.secondary_bits());
+        const auto& sensed =
+            room.patterns.empty() ? unsensed : room.patterns[first / step];
         subblock.map_secondary(d_subblocks, sensed, d_bits);
-        d_link.placement().place(d_data, first, d_subblocks[0]);
-        bits = bits.subspan(count);
-        first += d_link.batch_symbols();
+        for (size_t a = 0; a < d_data.size(); a++) {
+            d_link.placement().place(d_data[a], first, d_subblocks[a]);
+        }
     }
 }
 
@@ -65,7 +104,9 @@ void secondary_burst::write(grid& symbols, size_t first_number, double drift)
         d_aligner.align(symbols.row(s), 0, whole - start);
         synthesise(d_body.data(), symbols.row(s), layout);
 
-        end_at(static_cast<size_t>(whole));
+        const auto due = static_cast<size_t>(whole);
+        // A gap of whole symbols is another sender's turn.
+        due > d_samples.size() + layout.fft_size() ? d_samples.resize(due) : end_at(due);
         const auto prefix = d_body.end() - samples(layout.prefix());
         d_samples.insert(d_samples.end(), prefix, d_body.end());
         d_samples.insert(d_samples.end(), d_body.begin(), d_body.end());

@@ -16,14 +16,16 @@ public:
            size_t min_frames,
            bool paced,
            node_part part)
-        : periodic_source(link,
-                          { "source", paced ? 1U : 0U, 0, { "in" }, {}, part },
-                          std::move(packets),
-                          link->period(2, gap)),
+        : periodic_source(
+              link,
+              { "source", paced ? 1U : 0U, 0, { "in" }, {}, part, {}, link->antennas() },
+              std::move(packets),
+              link->period(2, gap)),
           d_link(*link),
           d_min_frames(min_frames),
           d_codec(link->settings()),
-          d_modulator(link->format())
+          d_modulator(link->format()),
+          d_payloads(link->antennas())
     {}
 
     metadata counters() const override
@@ -60,17 +62,36 @@ private:
         const size_t symbol_bits = d_link.capacity(user::primary, 1);
         const auto bits = d_codec.encode(sent, symbols * symbol_bits);
 
-        d_link.start_payload(d_payload, symbols);
+        for (size_t a = 0; a < d_payloads.size(); a++) {
+            d_link.start_payload(d_payloads[a], symbols, a);
+        }
         for (size_t first = 0; first < symbols; first += d_link.batch_symbols()) {
             const size_t count = std::min(d_link.batch_symbols(), symbols - first);
             core::to_planes(d_bits,
                             bits.subspan(first * symbol_bits, count * symbol_bits),
                             subblock.primary_bits());
             subblock.map_primary(d_subblocks, d_patterns, d_bits);
-            d_link.placement().place(d_payload, reserved + first, d_subblocks[0]);
+            for (size_t a = 0; a < d_payloads.size(); a++) {
+                d_link.placement().place(d_payloads[a], reserved + first, d_subblocks[a]);
+            }
         }
 
-        return d_modulator.frame(sent.header, {}, d_payload);
+        for (size_t a = 1; a < d_payloads.size(); a++) {
+            send(without_head(d_modulator.frame(sent.header, {}, d_payloads[a]), a), a);
+        }
+        return d_modulator.frame(sent.header, {}, d_payloads[0]);
+    }
+
+    /// A further antenna sends a training field in place of the head.
+    span<const cf32> without_head(span<cf32> burst, size_t antenna) const
+    {
+        const auto training = d_link.training();
+        const size_t first = d_link.source_training_offset();
+        std::fill_n(burst.begin(), first, cf32{});
+        std::copy(training.begin(),
+                  training.end(),
+                  &burst[first + (antenna - 1) * training.size()]);
+        return burst;
     }
 
     const cr::profile& d_link;
@@ -82,7 +103,7 @@ private:
     core::bit_planes d_bits;
     core::pattern_planes d_patterns;
     core::cr::antenna_planes d_subblocks;
-    grid d_payload;
+    std::vector<grid> d_payloads; ///< of each antenna
 };
 
 } // namespace

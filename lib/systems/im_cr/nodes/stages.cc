@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "systems/im_cr/nodes/stages.h"
 
+#include "dsp/require.h"
 #include "dsp/transpose.h"
 #include "fec/bits.h"
 #include "ofdm/stages/subblock_processor.h"
@@ -434,6 +435,8 @@ void limit_certainty(span<float> soft)
 
 processor::sptr make_reassembler(const profile::sptr& link)
 {
+    require(
+        link->users() == 1, "users", link->users(), "must be 1, except in whole nodes");
     return std::make_shared<packet_joiner>(link);
 }
 

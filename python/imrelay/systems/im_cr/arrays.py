@@ -23,6 +23,10 @@ class CrWaveform(StagedWaveform):
     scheme = "im-cr"
     defaults: ClassVar[Mapping[str, object]] = {"detector": "ml1"}
 
+    def __init__(self, scheme: str, **flags: object) -> None:
+        super().__init__(scheme, **flags)
+        self._scheme.require(self._scheme.antennas == 1, "antennas", "must be 1 on arrays")
+
     @property
     def subcarriers(self) -> int:
         """Subcarriers in a subblock."""

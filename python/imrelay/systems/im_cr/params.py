@@ -10,10 +10,11 @@ from ... import _core
 from ...params.code import CODE, CODE_HELP, Code
 from ...params.constellations import CONSTELLATION, order
 from ...params.kinds import Choice, Integer, Maybe, OrNone, Real, Several
-from ...params.metrics import BER, BLER, INDEX_ERROR_RATE, Metric
+from ...params.metrics import BER, BLER, INDEX_ERROR_RATE, OUTAGE, Metric
 from ...params.parameters import Scope, param
 from ...params.patterns import MAX_SUBCARRIERS, pattern_set
 from ...params.scheme import Scheme
+from ...params.snr import DECIBELS
 
 MAX_USERS = 256
 MAX_ANTENNAS = 8
@@ -28,6 +29,15 @@ _SECONDARY_BER = Metric(
     "Secondary bit error rate",
     meaning="The share of the secondary user's bits that are wrong, where it sends.",
 )
+
+
+def _code() -> Code | str | None:
+    return param(None, CODE, CODE_HELP, Scope.LINK_SIGNAL)
+
+
+def _min_frames() -> int:
+    help = "For the secondary's sake, the source adds filler up to this many full frames."
+    return param(0, Integer(0, 1 << 40), help, Scope.LINK_NODE)
 
 
 def _link(terminals: str) -> Powers:
@@ -47,6 +57,13 @@ class _Users(Scheme):
     users: int = param(
         1, Integer(1, MAX_USERS), "Pairs of users, each with its own subcarriers.", Scope.MODEL
     )
+    outage_snr_db: float = param(
+        5.0,
+        DECIBELS,
+        "The primary is in outage on a subcarrier below this SNR.",
+        Scope.MODEL,
+        added=True,
+    )
 
     def check(self) -> None:
         super().check()
@@ -62,6 +79,9 @@ class _Users(Scheme):
             for user in range(self.users)
         ]
 
+    def _outage_snr(self, metrics: frozenset[str]) -> float:
+        return 10 ** (self.outage_snr_db / 10) if "outage" in metrics else 0.0
+
     def _core_powers(self) -> list[_core.CrLinkPowers]:
         return [_core.CrLinkPowers(**powers) for powers in self.powers_by_user()]
 
@@ -70,7 +90,9 @@ class _Users(Scheme):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _WithSecondary(_Users):
+class WithSecondary(_Users):
+    """What im-cr and ofdm-cr have in common."""
+
     secondary_mod: str | None = param(
         None, Maybe(CONSTELLATION), "The secondary user's constellation (that of --mod)."
     )
@@ -123,7 +145,7 @@ class _RelayedIm(_Users):
         return _core.SharedSubblock(pattern_set(self.n, self.k), *constellations, self.antennas)
 
     def metrics(self) -> Mapping[str, Metric]:
-        return {"ber": BER, "bler": BLER, "index_error_rate": INDEX_ERROR_RATE}
+        return {"ber": BER, "bler": BLER, "index_error_rate": INDEX_ERROR_RATE, "outage": OUTAGE}
 
     @property
     def index_bits(self) -> int:
@@ -140,11 +162,13 @@ class ImAf(_RelayedIm):
     name = "im-af"
 
     def model(self, metrics: frozenset[str]) -> _core.Model:
-        return _core.ImCrModel(self.subblock(), self._core_powers(), None)
+        return _core.ImCrModel(
+            self.subblock(), self._core_powers(), None, self._outage_snr(metrics)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImCr(_WithSecondary, _RelayedIm):
+class ImCr(WithSecondary, _RelayedIm):
     """Cognitive radio: a secondary user on the subcarriers that relayed OFDM-IM leaves idle."""
 
     name = "im-cr"
@@ -153,7 +177,17 @@ class ImCr(_WithSecondary, _RelayedIm):
         "sensing": "ml",
         "sensing_threshold_db": 6.0,
     }
+    added_to_link = frozenset({"users", "antennas"})
 
+    users: int = param(
+        1,
+        Integer(1, MAX_USERS),
+        "Secondary users, each on subblocks of its own. At link level they have --id 1, 2, ..., "
+        "and are at most 30, and as many as a symbol has subblocks.",
+    )
+    antennas: int = param(
+        1, Integer(1, MAX_ANTENNAS), "Antennas at every node; each sends symbols of its own."
+    )
     var_h3: Powers = _link("the relay to the secondary receiver")
     detector: str = param(
         "ml1",
@@ -181,16 +215,11 @@ class ImCr(_WithSecondary, _RelayedIm):
         "and a frame's at link level.",
         Scope.NODE,
     )
-    code: Code | str | None = param(None, CODE, CODE_HELP, Scope.LINK_SIGNAL)
+    code: Code | str | None = _code()
     relay: str = param(
         "fixed", Choice("fixed", "variable"), "The relay's gain rule.", Scope.LINK_SIGNAL
     )
-    min_frames: int = param(
-        0,
-        Integer(0, 1 << 40),
-        "For the secondary's sake, the source adds filler up to this many full frames.",
-        Scope.LINK_NODE,
-    )
+    min_frames: int = _min_frames()
 
     @property
     def threshold(self) -> float:
@@ -212,7 +241,9 @@ class ImCr(_WithSecondary, _RelayedIm):
             rician_k=self.rician_k,
             csi_error=self.csi_error,
         )
-        return _core.ImCrModel(self.subblock(), self._core_powers(), secondary)
+        return _core.ImCrModel(
+            self.subblock(), self._core_powers(), secondary, self._outage_snr(metrics)
+        )
 
     def metrics(self) -> Mapping[str, Metric]:
         return {
@@ -234,7 +265,7 @@ class ImCr(_WithSecondary, _RelayedIm):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OfdmCr(_WithSecondary):
+class OfdmCr(WithSecondary):
     """The baseline of im-cr: a secondary user relays plain OFDM and adds its own symbols."""
 
     name = "ofdm-cr"
@@ -248,15 +279,19 @@ class OfdmCr(_WithSecondary):
         "Whether the primary receiver searches both users' symbols, or its own alone.",
         Scope.NODE,
     )
+    code: Code | str | None = _code()
+    min_frames: int = _min_frames()
 
     def model(self, metrics: frozenset[str]) -> _core.Model:
-        settings = _core.OfdmCrSettings(self.xi, self.rician_k, joint=self.detector == "joint")
+        settings = _core.OfdmCrSettings(
+            self.xi, self.rician_k, self.detector == "joint", self._outage_snr(metrics)
+        )
         return _core.OfdmCrModel(
             *map(_core.Constellation, self.mods), self._core_powers(), settings
         )
 
     def metrics(self) -> Mapping[str, Metric]:
-        return {"ber": BER, "bler": BLER, "secondary_ber": _SECONDARY_BER}
+        return {"ber": BER, "bler": BLER, "secondary_ber": _SECONDARY_BER, "outage": OUTAGE}
 
     def bits_per_subcarrier(self) -> float:
         return math.log2(order(self.mod))

@@ -149,9 +149,17 @@ void bind_models(py::module_& module)
              "rician_k"_a,
              "csi_error"_a);
     py::class_<im_cr, sim::model, std::shared_ptr<im_cr>>(module, "ImCrModel")
-        .def(py::init<subblock_ptr, users, std::optional<im_cr::secondary_user>>());
+        .def(py::init<subblock_ptr, users, std::optional<im_cr::secondary_user>, float>(),
+             "subblock"_a,
+             "users"_a,
+             "secondary"_a,
+             "outage_snr"_a = 0);
     py::class_<ofdm_cr::settings>(module, "OfdmCrSettings")
-        .def(py::init<float, float, bool>(), "primary_share"_a, "rician_k"_a, "joint"_a);
+        .def(py::init<float, float, bool, float>(),
+             "primary_share"_a,
+             "rician_k"_a,
+             "joint"_a,
+             "outage_snr"_a = 0);
     py::class_<ofdm_cr, sim::model, std::shared_ptr<ofdm_cr>>(module, "OfdmCrModel")
         .def(py::init<constellation, constellation, users, ofdm_cr::settings>());
 }
@@ -167,16 +175,16 @@ const phy::cr::network& own(const phy::network& link)
 const registration stages(stage::implementations, [](py::module_& module) {
     using link = const phy::network&;
     module.def("cr_sensing_stage", [](link of) {
-        return phy::cr::make_sensing(own(of).subblock, own(of).sensing(), 0);
+        return phy::cr::make_sensing(own(of).subblock(), own(of).sensing(), 0);
     });
     module.def("cr_mapper_stage",
-               [](link of) { return phy::cr::make_mapper(own(of).subblock); });
+               [](link of) { return phy::cr::make_mapper(own(of).subblock()); });
     module.def("cr_primary_stage", [](link of, bool soft, float power, float error) {
         return phy::cr::make_primary_detector(
-            own(of).subblock, own(of).detector, soft, power, error);
+            own(of).subblock(), own(of).detector, soft, power, error);
     });
     module.def("cr_secondary_stage", [](link of, bool soft) {
-        return phy::cr::make_secondary_detector(own(of).subblock, soft);
+        return phy::cr::make_secondary_detector(own(of).subblock(), soft);
     });
 });
 
