@@ -38,6 +38,10 @@ def rate(*chains: list[Any], samples: int = SAMPLES) -> float:
     return samples / 1e6 / (time.process_time() - start)
 
 
+def peer(name: str, speed: float) -> Baseline:
+    return Baseline(name, speed, is_peer=True)
+
+
 def hop_rate(block: Any, samples: int = SAMPLES, duty: float = 1) -> float:
     return rate([*signal(samples, duty), block, blocks.null_sink(ITEM)], samples=samples)
 
@@ -45,7 +49,7 @@ def hop_rate(block: Any, samples: int = SAMPLES, duty: float = 1) -> float:
 def figures() -> Iterator[Figure]:
     rough: dict[str, Any] = {"channel": "multipath", "cfo": 1, "ppm": 40}
     model = channels.channel_model(0.01, 1 / 64, 1.00004, [0.5] * 4)
-    stock = Baseline("channel_model", hop_rate(model, SAMPLES // 5))
+    stock = peer("channel_model", hop_rate(model, SAMPLES // 5))
     yield Figure("channel, 4 taps and offsets", hop_rate(imrelay.channel(**rough)), "MS/s", stock)
     air = imrelay.Air.from_links("source > destination", **rough)
     ports = [*signal(), air.sink("source")], [air.source("destination"), blocks.null_sink(ITEM)]
@@ -56,7 +60,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("channel, the same with a radio's faults", hop_rate(faulty), "MS/s", stock)
 
     taps = filter.firdes.low_pass(1, 4, 0.5, 0.19)
-    stock = Baseline(
+    stock = peer(
         "freq_xlating_fir_filter", hop_rate(filter.freq_xlating_fir_filter_ccf(4, taps, 1, 4))
     )
     for ratio in (4, 2.048):
@@ -65,15 +69,15 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"from a radio at {ratio} times the rate", radio_rate, "MS/s", stock)
 
     model = channels.fading_model(8, 1e-4, False)
-    stock = Baseline("fading_model, one tap", hop_rate(model, SAMPLES // 20))
+    stock = peer("fading_model, one tap", hop_rate(model, SAMPLES // 20))
     moving = hop_rate(imrelay.channel(channel="tdl-a", doppler=100))
     yield Figure("channel, TDL-A with Doppler", moving, "MS/s", stock)
 
     with tempfile.TemporaryDirectory() as folder:
         name = f"{folder}/stock"
-        writing = Baseline("file_sink, cf32", rate([*signal(), blocks.file_sink(ITEM, name)]))
+        writing = peer("file_sink, cf32", rate([*signal(), blocks.file_sink(ITEM, name)]))
         chain = [blocks.file_source(ITEM, name), blocks.null_sink(ITEM)]
-        reading = Baseline("file_source, cf32", rate(chain))
+        reading = peer("file_source, cf32", rate(chain))
         for kind in ("cf32", "ci16", "cu8"):
             path = Path(folder, f"x.{kind}")
             with open_output(path) as endpoint:

@@ -1,4 +1,4 @@
-"""A sweep on one and on two workers. These alone are by the wall clock, and need two idle cores."""
+"""A sweep on one and on two workers. It is timed by the wall clock, and needs two idle cores."""
 
 import tempfile
 import time

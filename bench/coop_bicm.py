@@ -1,13 +1,14 @@
 """Cooperative BICM-OFDM: the simulator on one thread, and the nodes on recordings."""
 
-import tempfile
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from .harness import Baseline, Figure, command
-from .modem import add_noise, liquid, node_rate
+from .baselines.modems import liquid_dsp
+from .harness import Baseline, Figure, command, scratch
+from .harness.recordings import add_noise, node_rate, recording
 from .sim import simulated_mbps
 
 PACKETS = 1000
@@ -16,24 +17,25 @@ TWO_SLOTS = ("coop-bicm", "--code", "171,133", "--relays", "2:2,2:2,2:2", "--gro
 BUSY = (*TWO_SLOTS, "--turnaround", 256, "--gap", 0)
 
 
-def node_speeds(folder: Path) -> Iterator[Figure]:
-    received, sent = folder / "heard.cf32", folder / "sent.cf32"
-    command("source", *BUSY, "--packets", PACKETS, "--to", received)
-    add_noise(received, 30)
-    samples = received.stat().st_size // 8
-    mixed = np.zeros(samples, np.complex64)
+@functools.cache
+def relayed_recording() -> Path:
+    """What the destination receives from the three relays."""
+    received, sent = recording(PACKETS, *BUSY), scratch() / "relays.cf32"
+    mixed = np.zeros(received.stat().st_size // 8, np.complex64)
     for number in (1, 2, 3):
         command("relay", *BUSY, "--id", number, "--from", received, "--to", sent)
-        mixed += np.fromfile(sent, np.complex64, samples)
+        mixed += np.fromfile(sent, np.complex64, len(mixed))
     mixed.tofile(sent)
     add_noise(sent, 30)
+    return sent
 
-    receiving = liquid("receiving", "rx_msps")
-    # The command exits with 1, and so stops the benchmark, unless every packet arrives.
-    rate = node_rate(samples, "destination", *BUSY, "--from", sent, "--packets", PACKETS)
+
+def node_speeds() -> Iterator[Figure]:
+    receiving = liquid_dsp().receiving
+    rate = node_rate("destination", relayed_recording(), *BUSY, "--packets", PACKETS)
     yield Figure("coop-bicm destination, (171,133), groups 1+2/3", rate, "MS/s", receiving)
-    rate = node_rate(samples, "relay", *BUSY, "--from", received, "--to", "/dev/null")
-    yield Figure("coop-bicm relay, output discarded", rate, "MS/s", receiving)
+    rate = node_rate("relay", recording(PACKETS, *BUSY), *BUSY)
+    yield Figure("coop-bicm relay", rate, "MS/s", receiving)
 
 
 def figures() -> Iterator[Figure]:
@@ -46,5 +48,4 @@ def figures() -> Iterator[Figure]:
     for name, flags in cases.items():
         speed = simulated_mbps("coop-bicm", 20, **flags)
         yield Figure(f"coop-bicm simulated, {name}", speed, "Mb/s", coded)
-    with tempfile.TemporaryDirectory() as folder:
-        yield from node_speeds(Path(folder))
+    yield from node_speeds()

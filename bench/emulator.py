@@ -1,76 +1,62 @@
 """A relayed link on virtual radios at 2 MS/s: four processes that follow the wall clock.
 
-It needs an idle machine, since a node that waits for a core is late.
+It needs an otherwise idle machine, since a node that waits for a core is late.
 """
 
 import contextlib
-import json
-import os
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-from .harness import Baseline, Figure
+from gnuradio import imrelay
 
-RATE = 2e6
-PACKETS = 640
-SCENARIO = f"""
+from .harness import Baseline, Figure, scratch
+from .harness.processes import Running, virtual_radio
+
+REPEATS = False
+SCENARIO = """
 links = ["source > relay", "relay > destination"]
-sample-rate = {RATE}
+sample-rate = {rate}
 channel = "multipath"
 rician-k = 10
 cfo = 0.3
 ppm = 5
 """
-LINK = ["ofdm-im", "--relay", "variable", "--turnaround", 200_000, "--frames-per-slot", 64]
-TUNING = ["--sample-rate", RATE, "--rx-freq", 915e6, "--tx-freq", 915e6]
+TURNAROUND_SECONDS = 0.04
+FRAMES_PER_SLOT = 64
 
 
-def _cpu_seconds(process: subprocess.Popen[str]) -> float:
-    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+def relayed_link(rate: float, seconds: float) -> Iterator[Figure]:
+    slots = {"turnaround": round(TURNAROUND_SECONDS * rate), "frames-per-slot": FRAMES_PER_SLOT}
+    period = imrelay.Profile("ofdm-im", relay="variable", **slots).period
+    packets = FRAMES_PER_SLOT * -(-round(seconds * rate) // period)
+    link = ["ofdm-im", "--relay", "variable", *(f"--{key}={value}" for key, value in slots.items())]
+    scenario = scratch() / "scenario.toml"
+    scenario.write_text(SCENARIO.format(rate=rate))
+    address = f"ipc://{scenario.parent}/air"
 
+    with contextlib.ExitStack() as running:
 
-def _first_line(process: subprocess.Popen[str]) -> dict[str, Any]:
-    assert process.stdout
-    return dict(json.loads(process.stdout.readline()))
+        def node(kind: str, *flags: object) -> Running:
+            radio = virtual_radio(address, rate, kind)
+            return running.enter_context(Running(kind, *link, *radio, *flags))
 
+        emulator = running.enter_context(Running("air", scenario, "--endpoint", address))
+        destination, relay = node("destination"), node("relay")
+        for listener in (destination, relay):
+            listener.await_start()
+        started, cpu_before = time.monotonic(), emulator.cpu_seconds()
+        sent = node("source", "--packets", packets).summary(patience=2 * seconds + 60)
+        time.sleep(period / rate + 0.5)  # for the relay's last slot
+        load = (emulator.cpu_seconds() - cpu_before) / (time.monotonic() - started)
+        relayed, received = relay.summary(), destination.summary()
 
-def _summary(process: subprocess.Popen[str]) -> dict[str, Any]:
-    process.terminate()
-    return dict(json.loads(process.communicate()[0].splitlines()[-1]))
+    name = f"relayed at {rate / 1e6:g} MS/s for {seconds:g} s"
+    yield Figure(name, received["packets_ok"], "packets", Baseline("sent", packets))
+    for trouble in ("bursts_late", "underflows", "overflows"):
+        count = sum(each.get(trouble, 0) for each in (sent, relayed, received))
+        yield Figure(f"  {trouble}", count, "")
+    yield Figure("  the emulator's share of a core", 100 * load, "%")
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as running:
-
-        def start(*args: object) -> subprocess.Popen[str]:
-            command = [sys.executable, "-m", "gnuradio.imrelay", *map(str, args), "--json"]
-            process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-            running.enter_context(process)
-            running.callback(process.kill)
-            return process
-
-        Path(folder, "scenario.toml").write_text(SCENARIO)
-        address = f"ipc://{folder}/air"
-        radio = f"soapy:driver=imrelay,air={address},wait=60"
-        emulator = start("air", Path(folder, "scenario.toml"), "--endpoint", address)
-        destination = start("destination", *LINK, *TUNING, "--from", radio)
-        relay = start("relay", *LINK, *TUNING, "--from", radio, "--to", radio)
-        _first_line(destination)
-        samples_before, cpu_before = _first_line(relay)["samples"], _cpu_seconds(emulator)
-        start("source", *LINK, *TUNING, "--to", radio, "--packets", PACKETS).communicate()
-        time.sleep(1)  # for the relay's last slot
-        seconds = _cpu_seconds(emulator) - cpu_before
-        relayed, arrived = _summary(relay), _summary(destination)["packets_ok"]
-
-    real_time = Baseline("the radios' rate", RATE / 1e6)
-    rate = (relayed["samples"] - samples_before) / 1e6 / seconds
-    yield Figure("emulator, three radios", rate, "MS/s", real_time)
-    sent = Baseline("packets sent", PACKETS)
-    yield Figure("relayed at 2 MS/s, arrived", arrived, "packets", sent)
-    yield Figure("relayed at 2 MS/s, late", relayed["bursts_late"], "packets", sent)
+    yield from relayed_link(2e6, 60)

@@ -9,16 +9,15 @@ import io
 import runpy
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr, imrelay  # type: ignore[attr-defined, unused-ignore]
 
-from .harness import Baseline, Figure
+from .harness import Baseline, Figure, scratch
 
 PACKETS = 500
 PROFILES = {
@@ -64,14 +63,11 @@ def node_alone(profile: Any, role: Any, recording: Path) -> Any:
 
 
 def cpu_seconds(make: Callable[[], Any]) -> float:
-    rounds = []
-    for _ in range(3):
-        top = make()
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            started = time.process_time()
-            top.run()
-            rounds.append(time.process_time() - started)
-    return min(rounds)
+    top = make()
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        started = time.process_time()
+        top.run()
+        return time.process_time() - started
 
 
 def system_figures(system: str, folder: Path) -> Iterator[Figure]:
@@ -94,9 +90,14 @@ def system_figures(system: str, folder: Path) -> Iterator[Figure]:
         yield Figure(program, rate, "MS/s", Baseline("the whole node", node))
 
 
+@cache
+def compiled_flowgraphs() -> Path:
+    folder = scratch()
+    command = [sys.executable, "-m", "gnuradio.imrelay", "grc", "--compile", str(folder)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return folder
+
+
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "gnuradio.imrelay", "grc", "--compile", folder]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        for system in PROFILES:
-            yield from system_figures(system, Path(folder))
+    for system in PROFILES:
+        yield from system_figures(system, compiled_flowgraphs())

@@ -13,6 +13,7 @@ from gnuradio.imrelay.params import find_scheme
 
 from .harness import Baseline, Figure
 
+REPEATS = False  # it is seeded, and times nothing
 TARGET = 1e-2
 PACKETS = 10_000
 USED_SHARE_DB = 10 * math.log10(52 / 64)  # the burst's power lies in 52 of 64 subcarriers

@@ -1,7 +1,6 @@
 """Cognitive radio: each node on a recording, the detectors against n, and the simulator."""
 
 import functools
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,40 +9,40 @@ import numpy as np
 from gnuradio.imrelay import _core
 from gnuradio.imrelay.systems.im_cr.params import ImCr
 
-from .harness import Baseline, Figure, command, mega_rate
-from .modem import add_noise, node_rate
+from .harness import Baseline, Figure, command, mega_rate, scratch
+from .harness.recordings import add_noise, mega_samples, node_rate, recording
 from .sim import simulated_mbps
 
 REAL_TIME = Baseline("real time", 20.0)
 FRAMES = 400
 SUBCARRIERS = 4096  # in a batch, which stays in the cache
+PRIMARY = ("--packets", FRAMES)
+SECONDARY = ("--packets", FRAMES // 2 - 2, "--seed", 1)  # in all frames but the last few
 
 
-def node_figures(folder: Path, title: str, *flags: str) -> Iterator[Figure]:
-    """Run the nodes in turn. The secondary user sends in all frames but the last few."""
-    first, second, own = (folder / f"{name}.cf32" for name in ("first", "second", "own"))
-    primary, secondary = ("--packets", FRAMES), ("--packets", FRAMES // 2 - 2, "--seed", 1)
-
-    def figure(name: str, kind: str, *args: object) -> Figure:
-        rate = node_rate(first.stat().st_size // 8, kind, "im-cr", *flags, *args)
-        return Figure(f"{name}, {title}", rate, "MS/s", REAL_TIME)
-
-    command("source", "im-cr", *flags, *primary, "--to", first)
-    yield figure("source", "source", *primary, "--to", "/dev/null")
-    add_noise(first, 35)
-    for kind, output, args in (("relay", second, ()), ("secondary", own, secondary)):
-        command(kind, "im-cr", *flags, *args, "--from", first, "--to", output)
-        yield figure(kind, kind, *args, "--from", first, "--to", "/dev/null")
-
+@functools.cache
+def second_slot(first: Path) -> Path:
+    """What a destination receives from the relay and the secondary user, who received `first`."""
+    second, own = scratch() / "second.cf32", scratch() / "own.cf32"
+    command("relay", "im-cr", "--from", first, "--to", second)
+    command("secondary", "im-cr", *SECONDARY, "--from", first, "--to", own)
     both = np.memmap(second, np.complex64, "r+")
     added = np.memmap(own, np.complex64, "r")[: len(both)]
     both[: len(added)] += added * np.complex64(1j)
     both.flush()
     add_noise(second, 35)
-    # A destination exits with 1, and so stops the benchmark, unless every packet arrives.
-    for user, packets in (("primary", primary), ("secondary", secondary)):
-        args = (*packets, "--receive", user, "--from", second)
-        yield figure(f"{user} destination", "destination", *args)
+    return second
+
+
+def node_rates() -> Iterator[tuple[str, float]]:
+    first = recording(FRAMES, "im-cr", snr_db=35)
+    source = command("source", "im-cr", *PRIMARY, "--to", "/dev/null")
+    yield "source", mega_samples(first) / source["cpu_seconds"]
+    yield "relay", node_rate("relay", first, "im-cr")
+    yield "secondary", node_rate("secondary", first, "im-cr", *SECONDARY)
+    for user, packets in (("primary", PRIMARY), ("secondary", SECONDARY)):
+        flags = ("im-cr", *packets, "--receive", user)
+        yield f"{user} destination", node_rate("destination", second_slot(first), *flags)
 
 
 def detector_rate(n: int, detector: str) -> float:
@@ -56,10 +55,8 @@ def detector_rate(n: int, detector: str) -> float:
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        yield from node_figures(Path(folder), "(4,2) BPSK")
-        coded = ("--mod", "qpsk", "--code", "171,133")
-        yield from node_figures(Path(folder), "(4,2) QPSK, coded", *coded)
+    for name, rate in node_rates():
+        yield Figure(f"{name}, (4,2) BPSK", rate, "MS/s", REAL_TIME)
 
     for n in (4, 8, 16, 32, 64):
         near = Baseline("near-ml1", detector_rate(n, "near-ml1"))

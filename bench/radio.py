@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pmt
 from gnuradio import blocks, gr, imrelay
 
-from .channel import ITEM, SAMPLES, rate
-from .harness import Baseline, Figure
+from .channel import ITEM, SAMPLES, peer, rate
+from .harness import Figure
 
 PERIOD, BURST = 5000, 4500
 
@@ -22,7 +22,7 @@ def figures() -> Iterator[Figure]:
 
     copy = blocks.copy(ITEM)
     copy.set_min_output_buffer(0, 1 << 16)
-    stock = Baseline("copy", through(copy))
+    stock = peer("copy", through(copy))
     clock = imrelay.RadioClock(1e6)
     yield Figure("radio receive", through(imrelay.radio_receive(clock)), "MS/s", stock)
     clock.observe(0, (1000, 0.0), 0)

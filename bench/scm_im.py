@@ -25,8 +25,8 @@ Samples = NDArray[np.complex64]
 REAL_TIME = Baseline("real time", 20.0)
 REAL_TIME_SUBCARRIERS = Baseline("real time at 20 MS/s", 20.0 * 48 / 80)
 PACKETS = 100
-_ROUNDS = 3
 _BUFFER_ITEMS = 1 << 16
+_SUBCARRIERS, _NOISE_VAR = 1 << 14, 0.003
 _random = np.random.default_rng(0)
 
 
@@ -47,23 +47,19 @@ def _output(block: Any, received: Samples | None = None) -> Samples:
 def _cpu_seconds(
     make: Callable[[], Any], streams: list[NDArray[Any]], passes: int, outputs: list[int]
 ) -> float:
-    """Return the best time of a whole flowgraph that reads files and discards its outputs."""
-    seconds = []
+    """Return the time of a whole flowgraph that reads files and discards its outputs."""
     with tempfile.TemporaryDirectory() as folder:
+        top, block = top_block(), make()
         for port, values in enumerate(streams):
             np.tile(values, passes).tofile(f"{folder}/{port}")
-        for _ in range(_ROUNDS):
-            top, block = top_block(), make()
-            for port, values in enumerate(streams):
-                source = file_source(values.itemsize, f"{folder}/{port}")
-                source.set_min_output_buffer(0, _BUFFER_ITEMS)
-                top.connect(source, (block, port))
-            for port, size in enumerate(outputs):
-                top.connect((block, port), null_sink(size))
-            started = time.process_time()
-            top.run()
-            seconds.append(time.process_time() - started)
-    return min(seconds)
+            source = file_source(values.itemsize, f"{folder}/{port}")
+            source.set_min_output_buffer(0, _BUFFER_ITEMS)
+            top.connect(source, (block, port))
+        for port, size in enumerate(outputs):
+            top.connect((block, port), null_sink(size))
+        started = time.process_time()
+        top.run()
+        return time.process_time() - started
 
 
 def _hop(sent: Samples, taps: list[complex], length: int) -> Samples:
@@ -114,32 +110,40 @@ def _nodes(n: int) -> Iterator[Figure]:
         yield Figure(name, passes * len(received) / seconds / 1e6, "MS/s", REAL_TIME)
 
 
-def _block_rates(n: int, detector: str) -> tuple[float, float]:
-    """Return the rates of scm_reorder and scm_detector, with a new order in every block."""
+def _blocks_of(n: int) -> tuple[Samples, Samples, Samples]:
+    """Return QPSK with a new order in every block, as received, and the two hops' channels."""
+    chunks = np.concatenate([_random.permutation(n) for _ in range(_SUBCARRIERS // n)])
+    sent = np.exp(2j * np.pi * (_random.integers(0, 4, _SUBCARRIERS) + chunks / n) / 4)
+    first, second = _gaussian(_SUBCARRIERS), _gaussian(_SUBCARRIERS)
+    received = first * second * sent + _gaussian(_SUBCARRIERS, _NOISE_VAR)
+    return received.astype(np.complex64), first, second
+
+
+def detector_rate(n: int, detector: str = "ml") -> float:
     profile = imrelay.Profile("scm-im", n=n, mod="qpsk", detector=detector, fft_size=128)
-    size, noise = 1 << 14, 0.003
-    chunks = np.concatenate([_random.permutation(n) for _ in range(size // n)])
-    sent = np.exp(2j * np.pi * (_random.integers(0, 4, size) + chunks / n) / 4)
-    first, second = _gaussian(size), _gaussian(size)
-    received = (first * second * sent + _gaussian(size, noise)).astype(np.complex64)
+    received, first, second = _blocks_of(n)
+    streams = [received, first * second, np.full(_SUBCARRIERS, _NOISE_VAR, np.float32)]
     passes = 256 if n <= 16 else 64
-    relaying = _cpu_seconds(
-        lambda: imrelay.scm_reorder(profile), [received, first, second], passes, [8, 8, 1]
+    seconds = _cpu_seconds(lambda: imrelay.scm_detector(profile), streams, passes, [1])
+    return passes * _SUBCARRIERS / seconds / 1e6
+
+
+def _reorder_rate(n: int) -> float:
+    profile, passes = imrelay.Profile("scm-im", n=n, mod="qpsk", fft_size=128), 256
+    seconds = _cpu_seconds(
+        lambda: imrelay.scm_reorder(profile), [*_blocks_of(n)], passes, [8, 8, 1]
     )
-    streams = [received, first * second, np.full(size, noise, np.float32)]
-    detecting = _cpu_seconds(lambda: imrelay.scm_detector(profile), streams, passes, [1])
-    return passes * size / relaying / 1e6, passes * size / detecting / 1e6
+    return passes * _SUBCARRIERS / seconds / 1e6
 
 
 def figures() -> Iterator[Figure]:
     yield from _nodes(16)
     for n in (2, 4, 8, 16, 32, 64):
-        relaying, detecting = _block_rates(n, "ml")
-        name = f"n = {n}, QPSK, 25 dB, an order for each block"
-        yield Figure(f"exact ML, {name}", detecting, "Msc/s", REAL_TIME_SUBCARRIERS)
+        name = f"exact ML, n = {n}, QPSK, 25 dB, an order for each block"
+        yield Figure(name, detector_rate(n), "Msc/s", REAL_TIME_SUBCARRIERS)
         if n == 16:
-            yield Figure("  greedy", _block_rates(n, "greedy")[1], "Msc/s", REAL_TIME_SUBCARRIERS)
-            yield Figure("  the relay's rule", relaying, "Msc/s", REAL_TIME_SUBCARRIERS)
+            yield Figure("  greedy", detector_rate(n, "greedy"), "Msc/s", REAL_TIME_SUBCARRIERS)
+            yield Figure("  the relay's rule", _reorder_rate(n), "Msc/s", REAL_TIME_SUBCARRIERS)
 
     plain = Baseline("ofdm-im (4,2) QPSK", simulated_mbps("ofdm-im", 20))
     for n, signalling in ((4, "index"), (4, "explicit"), (16, "index")):

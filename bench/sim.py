@@ -1,11 +1,12 @@
 """The simulator on one thread, in information bits, as `imrelay sim --jobs 1` counts them."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
 from gnuradio import imrelay
 
-from .harness import Baseline, Figure, mega_rate, peer
+from .harness import Baseline, Figure
 
 _VARIANTS: dict[str, dict[str, Any]] = {
     "greedy, 4 antennas": {"detector": "greedy", "antennas": 4},
@@ -22,15 +23,13 @@ def simulated_mbps(scheme: str, snr_db: float, **flags: Any) -> float:
         return imrelay.simulate(scheme, snr_db, bits=bits, jobs=1, **flags)[0]
 
     trial = run(1_000_000)
-    bits = int(0.2 * trial["bits"] / trial["cpu_seconds"])
-    return mega_rate(lambda: run(bits), run(bits)["bits"])
+    start = time.process_time()
+    bits = run(int(0.3 * trial["bits"] / trial["cpu_seconds"]))["bits"]
+    return bits / 1e6 / (time.process_time() - start)
 
 
 def figures() -> Iterator[Figure]:
-    numpy = peer("vectorised NumPy", "mbps", "numpy_im.py")
     plain = Baseline("(4,2) QPSK, ML", simulated_mbps("ofdm-im", 20))
-    assert plain.value
-    yield Figure("ofdm-im (4,2) QPSK, ML", plain.value, "Mb/s", numpy)
     for name, flags in _VARIANTS.items():
         speed = simulated_mbps("ofdm-im", 20, **flags)
         yield Figure(f"ofdm-im (4,2) QPSK, {name}", speed, "Mb/s", plain)

@@ -16,6 +16,7 @@ from tests.support.impairments import Samples
 
 from .harness import Baseline, Figure
 
+REPEATS = False  # it is seeded, and times nothing
 PACKETS = 1000
 RUNS = 10  # each with its own fading, frequencies and carrier offset
 CODED = {"code": "171,133"}

@@ -37,6 +37,29 @@ py::tuple run_node(phy::processor& node, const array<cf32>& received)
     return py::make_tuple(sent, node.counters());
 }
 
+/// Gives a node more samples and drains its output, as a radio's thread would, so that a
+/// benchmark can time it. Returns when each new burst is to leave.
+std::vector<phy::sample_time> feed_node(phy::processor& node, const array<cf32>& received)
+{
+    const auto& ports = node.ports();
+    const std::vector<size_t> one_stream{ sizeof(cf32) };
+    require(ports.inputs == one_stream && ports.outputs == one_stream,
+            "node",
+            ports.name,
+            "must receive one stream of samples, and send one");
+    const void* const input = received.data();
+    node.consume({ &input, 1 }, view(received).size());
+    const size_t count = node.output().ready();
+    array<cf32> sent(static_cast<py::ssize_t>(count));
+    std::vector<phy::sample_time> bursts;
+    for (const phy::stream_tag& tag : node.output().take(sent.mutable_data(), count)) {
+        if (tag.key == phy::burst_length_tag) {
+            bursts.push_back(tag.time);
+        }
+    }
+    return bursts;
+}
+
 /// Encodes samples as `datatype`, and decodes them again: (the bytes, the samples).
 py::tuple round_trip(const std::string& datatype, const array<cf32>& samples)
 {
@@ -52,6 +75,7 @@ py::tuple round_trip(const std::string& datatype, const array<cf32>& samples)
 void bind_offline(py::module_& module)
 {
     module.def("run_node", &run_node, "node"_a, "heard"_a);
+    module.def("feed_node", &feed_node, "node"_a, "received"_a);
     module.def("round_trip", &round_trip, "datatype"_a, "samples"_a);
 }
 
