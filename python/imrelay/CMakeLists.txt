@@ -19,12 +19,13 @@ function(add_bindings name library)
     target_link_libraries(_${name} PRIVATE ${library})
     target_compile_definitions(_${name} PRIVATE
         IMRELAY_VERSION="${PROJECT_VERSION}" ${IMRELAY_PYBIND11_ABI})
-    target_compile_options(_${name} PRIVATE -O0) # no per-sample work here; compiles faster
     set_target_properties(_${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${IMRELAY_PACKAGE_TO_LIBRARIES})
     install(TARGETS _${name} DESTINATION ${IMRELAY_PACKAGE_DIR})
 endfunction()
 add_bindings(core gnuradio-imrelay-core)
+# Bindings are slow to compile. Only _core's touch samples, and only to copy them.
+target_compile_options(_core PRIVATE -O1)
 set(modules _core)
 set(tools ${PROJECT_SOURCE_DIR}/tools)
 if(NOT IMRELAY_CORE_ONLY)
@@ -33,6 +34,7 @@ if(NOT IMRELAY_CORE_ONLY)
     add_custom_command(OUTPUT docstrings.cc DEPENDS ${headers} ${tools}/docstrings.py
         COMMAND ${PYTHON_EXECUTABLE} ${tools}/docstrings.py docstrings.cc ${headers})
     add_bindings(blocks gnuradio-imrelay ${CMAKE_CURRENT_BINARY_DIR}/docstrings.cc)
+    target_compile_options(_blocks PRIVATE -O0)
     list(APPEND modules _blocks)
 endif()
 
