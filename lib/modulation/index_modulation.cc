@@ -166,9 +166,10 @@ index_modulation::index_modulation(pattern_set patterns,
                                    const constellation& active,
                                    detector rule,
                                    unused_patterns unused,
-                                   detector_input input)
+                                   detector_input input,
+                                   soft_rule soft)
     : index_modulation(
-          std::move(patterns), active, constellation({ cf32() }), rule, unused)
+          std::move(patterns), active, constellation({ cf32() }), rule, unused, soft)
 {
     d_equalises = input == detector_input::equalised;
 }
@@ -177,11 +178,13 @@ index_modulation::index_modulation(pattern_set patterns,
                                    const constellation& active,
                                    const constellation& idle,
                                    detector rule,
-                                   unused_patterns unused)
+                                   unused_patterns unused,
+                                   soft_rule soft)
     : d_patterns(std::move(patterns)),
       d_active(active),
       d_idle(idle),
       d_rule(rule),
+      d_soft(soft),
       d_keeps_unused(unused == unused_patterns::keep && rule != detector::ml)
 {
     require(is_dual_mode() || idle[0] == cf32(),
@@ -313,7 +316,7 @@ void index_modulation::soft_bits(soft_planes& soft, const observations& received
     auto& alone = scratch<soft_planes>();
     score(found, received, detector::ml);
     soft.resize(bits(), received.columns());
-    set.soft_index_bits(soft, found.scores);
+    set.soft_index_bits(soft, found.scores, d_soft);
     soft_labels(alone, received, d_active);
     set.soft_label_bits(soft, set.index_bits(), side::active, found.scores, alone);
     if (is_dual_mode()) {

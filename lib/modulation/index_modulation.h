@@ -40,14 +40,16 @@ public:
                      const constellation& active,
                      detector rule = detector::ml,
                      unused_patterns unused = unused_patterns::best,
-                     detector_input input = detector_input::matched);
+                     detector_input input = detector_input::matched,
+                     soft_rule soft = soft_rule::exact);
 
     /// Dual mode: they carry points of `idle`. Both constellations are scaled alike.
     index_modulation(pattern_set patterns,
                      const constellation& active,
                      const constellation& idle,
                      detector rule,
-                     unused_patterns unused);
+                     unused_patterns unused,
+                     soft_rule soft = soft_rule::exact);
 
     size_t subcarriers() const override { return d_patterns.n(); }
     size_t bits() const override;
@@ -87,6 +89,7 @@ private:
     constellation d_active;
     constellation d_idle;
     detector d_rule;
+    soft_rule d_soft;
     bool d_keeps_unused;
     bool d_equalises = false;
 };

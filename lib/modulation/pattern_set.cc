@@ -6,8 +6,11 @@
 namespace gr::imrelay::core {
 namespace {
 
-/// Up to here, soft index bits come faster from a table than from a tree search.
+/// Lexicographic patterns are mapped through a table up to here.
 constexpr size_t most_listed_bits = 10;
+
+/// Up to here, soft index bits come fastest from adding up every pattern.
+constexpr size_t most_summed_bits = 7;
 
 void check_table(std::vector<subset> table, size_t n, size_t k)
 {
@@ -41,6 +44,9 @@ pattern_set::pattern_set(size_t n, size_t k, std::vector<subset> table)
         d_index_bits = floor_log2(binomial(n, k));
         for (size_t r = 0; d_index_bits <= most_listed_bits && r < size(); r++) {
             d_table.push_back(unrank(r, n, k));
+        }
+        if (d_index_bits > most_summed_bits) {
+            d_tree.emplace(n, k, d_index_bits);
         }
     } else {
         check_table(d_table, n, k);

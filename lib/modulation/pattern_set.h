@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modulation/rank_tree_search.h"
 #include "dsp/combinations.h"
 #include "dsp/scores.h"
+
+#include <optional>
 
 namespace gr::imrelay::core {
 
@@ -17,6 +20,14 @@ enum class side { active, idle };
 enum class unused_index {
     zero,   ///< all zero
     wrapped ///< its rank modulo the number of legal patterns; zero with a user's table
+};
+
+/// How soft index bits are found where the patterns are many.
+enum class soft_rule {
+    exact, ///< max-log over all patterns
+    /// Over a short list of rivals; see rival_search.cc. Signs are exact. A size is cut
+    /// to nine significant bits, and is too large if the list lacks the bit's best rival.
+    fast
 };
 
 /// The legal choices of k active subcarriers among n, and the search for the best.
@@ -76,9 +87,12 @@ public:
                  side which,
                  const label_planes& labels) const;
 
-    /// Exact max-log soft index bits, for scores that are log-likelihoods.
-    /// rank_tree_search::max_descents states the one exception.
-    void soft_index_bits(soft_planes& soft, const planes<float>& scores) const;
+    /// Max-log soft index bits, for scores that are log-likelihoods. A user's table, and
+    /// a few patterns, are always searched exactly; rank_tree_search::max_descents states
+    /// the one limit of that.
+    void soft_index_bits(soft_planes& soft,
+                         const planes<float>& scores,
+                         soft_rule rule = soft_rule::exact) const;
 
     /// Exact max-log soft bits of one side's labels, from row `first` on. They allow for
     /// every subcarrier that a label may lie on. `by_subcarrier` is from soft_labels().
@@ -108,6 +122,8 @@ public:
     const planes<std::int32_t>& rank_steps() const { return d_rank_steps; }
 
 private:
+    void soft_bits_from_rivals(soft_planes& soft, const planes<float>& scores) const;
+
     size_t d_n;
     size_t d_k;
     size_t d_index_bits = 0;
@@ -115,6 +131,7 @@ private:
     std::vector<subset> d_table;
     pattern_planes d_table_words;
     planes<std::int32_t> d_rank_steps;
+    std::optional<rank_tree_search> d_tree; ///< where the patterns are many
 };
 
 /// Each subcarrier's point, from the constellation of its side. Resizes `symbols`.

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Max-log soft bits over all legal patterns.
-#include "modulation/rank_tree_search.h"
+#include "modulation/pattern_set.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modulation/pattern_soft_bits.cc"
 #include <hwy/foreach_target.h>
 
+#include "dsp/soft_number-inl.h"
 #include "modulation/pattern-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,12 +31,7 @@ public:
         (*this)(a, d) = hn::Max((*this)(a, d), value);
     }
 
-    HWY_INLINE void clear()
-    {
-        for (size_t i = 0; i < d_size; i++) {
-            d_nodes[i] = splat(impossible);
-        }
-    }
+    HWY_INLINE void clear() { forget({ d_nodes.data(), d_size }); }
 
 private:
     size_t d_width;
@@ -57,44 +53,44 @@ struct completions {
         : n(set.n()), k(set.k()), last(set[set.size() - 1]), free(set)
     {}
 
-    size_t active_before(size_t j) const { return size_of(last & first_subcarriers(j)); }
-    bool may_leave(size_t j) const { return !contains(last, j) && active_before(j) < k; }
-
-    /// \pre may_leave(j)
-    HWY_INLINE floats leaving(size_t j, const score_column& scores)
+    void update(const score_column scores)
     {
-        return scores[j] + free(active_before(j) + 1, j - active_before(j));
-    }
-
-    void update(const score_column& scores)
-    {
-        for (size_t d = 0; d <= n - k; d++) {
+        const size_t width = n - k + 1;
+        for (size_t d = 0; d < width; d++) {
             free(k, d) = splat(0);
         }
         for (size_t a = k; a-- > 0;) {
+            floats* const row = &free(a, 0);
             auto best = splat(impossible);
-            for (size_t d = n - k + 1; d-- > 0;) {
-                free(a, d) = best = hn::Max(best, scores[a + d] + free(a + 1, d));
+            for (size_t d = width; d-- > 0;) {
+                row[d] = best = hn::Max(best, scores[a + d] + row[width + d]);
             }
         }
-        bound[n] = splat(0);
-        for (size_t j = n; j-- > 0;) {
-            bound[j] = contains(last, j) ? bound[j + 1] + scores[j] : bound[j + 1];
-            if (may_leave(j)) {
-                bound[j] = hn::Max(bound[j], leaving(j, scores));
+        auto best = bound[n] = splat(0);
+        for (size_t j = n, a = k; j-- > 0;) {
+            if (contains(last, j)) {
+                best += scores[j];
+                a--;
+            } else if (a < k) {
+                best = hn::Max(best, scores[j] + free(a + 1, j - a));
             }
+            bound[j] = best;
         }
     }
 };
 
 /// For each node, the best sum of a legal pattern that leaves it to the side `which`.
-void steps_by_table(lattice& steps,
-                    const pattern_set& set,
-                    side which,
-                    const score_column& scores)
+/// Returns the best of all.
+floats steps_by_table(lattice& steps,
+                      const pattern_set& set,
+                      side which,
+                      const score_column& scores)
 {
+    steps.clear();
+    auto best = splat(impossible);
     for (const subset pattern : set.table()) {
         const auto sum = scores.sum(pattern);
+        best = hn::Max(best, sum);
         subset members =
             which == side::active ? pattern : pattern ^ first_subcarriers(set.n());
         for (size_t i = 0; members != 0; members &= members - 1, i++) {
@@ -103,83 +99,86 @@ void steps_by_table(lattice& steps,
                                   : steps.raise(others, i, sum);
         }
     }
+    return best;
 }
 
-/// The same by a forward pass, which `reached` is the room for.
-void steps_by_lattice(lattice& steps,
-                      lattice& reached,
-                      completions& rest,
-                      side which,
-                      const score_column& scores)
+/// The same by a forward pass, a row of nodes at a time.
+template <side Which>
+floats steps_by_lattice(lattice& steps, completions& rest, const score_column scores)
 {
     rest.update(scores);
-    reached.clear();
-    auto so_far = splat(0);
-    for (size_t j = 0; j < rest.n; j++) {
-        const size_t a = rest.active_before(j);
-        if (rest.may_leave(j)) {
-            reached(a + 1, j - a) = so_far + scores[j];
-            if (which == side::active) {
-                steps(a, j - a) = so_far + rest.leaving(j, scores);
-            }
-        }
-        if (contains(rest.last, j)) {
-            so_far += scores[j];
-        }
-        if (contains(rest.last, j) == (which == side::active)) {
-            steps(a, j - a) = so_far + rest.bound[j + 1];
-        }
-    }
     const size_t idle = rest.n - rest.k;
-    for (size_t a = 1; a <= rest.k; a++) {
-        auto sum = splat(impossible);
+    std::array<floats, max_subset_size> reached; // by free paths
+    forget({ reached.data(), idle + 1 });
+    auto bound = splat(0);
+    for (size_t a = 0, j = 0;; a++, j++) {
+        floats* const step = &steps(a, 0);
+        const floats* const onward = &rest.free(a, 0);
+        for (size_t d = 0; Which == side::idle && d < idle; d++) {
+            step[d] = reached[d] + onward[d + 1];
+        }
+        for (; j < rest.n && !contains(rest.last, j); j++) {
+            if (Which == side::idle) {
+                step[j - a] = hn::Max(step[j - a], bound + rest.bound[j + 1]);
+            }
+            reached[j - a] = hn::Max(reached[j - a], bound);
+        }
+        if (a == rest.k) {
+            return rest.bound[0];
+        }
+        auto best = splat(impossible);
         for (size_t d = 0; d <= idle; d++) {
-            sum = hn::Max(sum, reached(a, d));
-            if (a < rest.k) {
-                const auto taken = sum + scores[a + d];
-                reached.raise(a + 1, d, taken);
-                if (which == side::active) {
-                    steps.raise(a, d, taken + rest.free(a + 1, d));
-                }
+            const auto taken = reached[d] + scores[a + d];
+            reached[d] = best = hn::Max(best, taken);
+            if (Which == side::active) {
+                step[d] = taken + onward[idle + 1 + d];
             }
-            if (which == side::idle && d < idle) {
-                steps.raise(a, d, sum + rest.free(a, d + 1));
-            }
+        }
+        bound += scores[j];
+        if (Which == side::active) {
+            step[j - a] = hn::Max(step[j - a], bound + rest.bound[j + 1]);
         }
     }
 }
 
-void index_bits_by_tree(soft_planes& soft,
-                        const pattern_set& set,
-                        const planes<float>& all_scores)
-{
-    thread_local rank_tree_search search;
-    const size_t idle = set.count(side::idle);
-    completions rest(set);
-    HWY_ALIGN std::array<float, most_nodes * lanes> free;
-    HWY_ALIGN std::array<float, max_subset_size * lanes> bound{};
-    for (size_t column = 0; column < all_scores.columns(); column += lanes) {
-        const score_column scores(all_scores, column);
-        rest.update(scores);
-        for (size_t a = 0; a < set.k(); a++) {
-            for (size_t d = 0; d < idle; d++) {
-                const auto gain =
-                    scores[a + d] + rest.free(a + 1, d) - rest.free(a, d + 1);
-                hn::Store(gain, df, &free[(a * (idle + 1) + d) * lanes]);
+/// What a subcarrier's score gains if a bit of its label is 0, and loses if it is 1.
+struct bit_costs {
+    floats zero;
+    floats one;
+};
+
+/// The subcarriers that one label can lie on.
+struct label_places {
+    const floats* sums; ///< of the best pattern that puts it there
+    size_t sums_stride;
+    size_t count;
+    size_t label_bits;
+
+    /// Stores the soft bits from the one that `costs` starts at.
+    template <size_t Bits>
+    HWY_INLINE void
+    store(float* soft, size_t stride, const bit_costs* costs, floats best) const
+    {
+        std::array<bit_costs, Bits> found;
+        HWY_UNROLL(2)
+        for (auto& each : found) {
+            each.zero = each.one = splat(impossible);
+        }
+        for (size_t place = 0; place < count; place++, costs += label_bits) {
+            // The margin comes first, to keep small bits exact.
+            const auto margin = sums[place * sums_stride] - best;
+            HWY_UNROLL(2)
+            for (size_t bit = 0; bit < Bits; bit++) {
+                found[bit].zero = hn::Max(found[bit].zero, margin + costs[bit].zero);
+                found[bit].one = hn::Max(found[bit].one, margin - costs[bit].one);
             }
         }
-        for (size_t j = 0; j < set.n(); j++) {
-            if (rest.may_leave(j)) {
-                hn::Store(
-                    rest.leaving(j, scores) - rest.bound[j + 1], df, &bound[j * lanes]);
-            }
-        }
-        for (size_t lane = 0; lane < lanes && column + lane < all_scores.columns();
-             lane++) {
-            search.run(soft, column + lane, set, { &free[lane], &bound[lane], lanes });
+        HWY_UNROLL(2)
+        for (size_t bit = 0; bit < Bits; bit++) {
+            hn::Store(found[bit].zero - found[bit].one, df, soft + bit * stride);
         }
     }
-}
+};
 
 } // namespace
 
@@ -187,10 +186,6 @@ void soft_index_kernel(soft_planes& soft,
                        const pattern_set& set,
                        const planes<float>& all_scores)
 {
-    if (set.table().empty()) {
-        index_bits_by_tree(soft, set, all_scores);
-        return;
-    }
     for (size_t column = 0; column < all_scores.columns(); column += lanes) {
         const score_column scores(all_scores, column);
         store_soft_bits(soft.row(0) + column,
@@ -208,41 +203,38 @@ void soft_label_kernel(soft_planes& soft,
                        const soft_planes& by_subcarrier)
 {
     const size_t label_bits = by_subcarrier.rows() / set.n();
-    const size_t most_others = set.n() - set.count(which);
+    const size_t labels = set.count(which);
+    const size_t stride = soft.stride();
+    // Label i lies on subcarrier i + others, if that many of the other side precede it.
+    const size_t width = set.count(side::idle) + 1;
+    const size_t next_label = which == side::active ? width : 1;
+    const size_t next_place = which == side::active ? 1 : width;
     lattice steps(set);
-    lattice reached(set);
     completions rest(set);
-    std::array<floats, max_subset_size> margins;
+    thread_local aligned_vector<bit_costs> kept;
+    kept.resize(by_subcarrier.rows());
+    bit_costs* const costs = kept.data();
     for (size_t column = 0; column < all_scores.columns(); column += lanes) {
         const score_column scores(all_scores, column);
-        const score_column alone(by_subcarrier, column);
-        steps.clear();
-        if (set.prefers_table()) {
-            steps_by_table(steps, set, which, scores);
-        } else {
-            steps_by_lattice(steps, reached, rest, which, scores);
+        const auto best = set.prefers_table() ? steps_by_table(steps, set, which, scores)
+                          : which == side::active
+                              ? steps_by_lattice<side::active>(steps, rest, scores)
+                              : steps_by_lattice<side::idle>(steps, rest, scores);
+        const score_column leans(by_subcarrier, column);
+        for (size_t row = 0, rows = by_subcarrier.rows(); row < rows; row++) {
+            const auto lean = leans[row];
+            costs[row].zero = hn::Min(lean, splat(0));
+            costs[row].one = hn::Max(lean, splat(0));
         }
-        // Label i lies on subcarrier i + others, if that many of the other side precede
-        // it.
-        for (size_t i = 0; i < set.count(which); i++) {
-            auto best = splat(impossible);
-            for (size_t others = 0; others <= most_others; others++) {
-                margins[others] =
-                    which == side::active ? steps(i, others) : steps(others, i);
-                best = hn::Max(best, margins[others]);
+        float* const out = soft.row(first) + column;
+        label_places places{ &steps(0, 0), next_place, set.n() - labels + 1, label_bits };
+        for (size_t i = 0, row = 0; i < labels; i++, places.sums += next_label) {
+            for (; row + 2 <= (i + 1) * label_bits; row += 2) {
+                places.store<2>(out + row * stride, stride, costs + row, best);
             }
-            for (size_t bit = 0; bit < label_bits; bit++) {
-                auto zero = splat(impossible);
-                auto one = splat(impossible);
-                for (size_t others = 0; others <= most_others; others++) {
-                    const auto margin =
-                        margins[others] - best; // first, to keep small bits exact
-                    const auto lean = alone[(i + others) * label_bits + bit];
-                    zero = hn::Max(zero, margin + hn::Min(lean, splat(0)));
-                    one = hn::Max(one, margin - hn::Max(lean, splat(0)));
-                }
-                hn::Store(
-                    zero - one, df, soft.row(first + i * label_bits + bit) + column);
+            if (label_bits % 2 == 1) {
+                places.store<1>(out + row * stride, stride, costs + row, best);
+                row++;
             }
         }
     }
@@ -257,9 +249,18 @@ namespace gr::imrelay::core {
 HWY_EXPORT(soft_index_kernel);
 HWY_EXPORT(soft_label_kernel);
 
-void pattern_set::soft_index_bits(soft_planes& soft, const planes<float>& scores) const
+void pattern_set::soft_index_bits(soft_planes& soft,
+                                  const planes<float>& scores,
+                                  soft_rule rule) const
 {
-    HWY_DYNAMIC_DISPATCH(soft_index_kernel)(soft, *this, scores);
+    if (!d_tree) {
+        HWY_DYNAMIC_DISPATCH(soft_index_kernel)(soft, *this, scores);
+        return;
+    }
+    soft_bits_from_rivals(soft, scores);
+    if (rule == soft_rule::exact) {
+        d_tree->refine(soft, scores);
+    }
 }
 
 void pattern_set::soft_label_bits(soft_planes& soft,

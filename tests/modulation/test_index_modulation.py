@@ -46,6 +46,8 @@ LARGE = [
     ("ofdm-im", 64, 3, "bpsk", None),
     ("ofdm-im", 40, 37, "bpsk", None),
     ("dm-ofdm-im", 17, 7, "qpsk", None),
+    ("ofdm-im", 11, 5, "8psk", None),
+    ("ofdm-im", 19, 8, "bpsk", None),
 ]
 
 
@@ -161,6 +163,43 @@ def test_soft_bits_equal_a_search_of_all_patterns(case, simd_target):
     trial = trial_of(case)
     soft = waveform_of(case, detector="llr").soft_bits(*trial.reception)
     assert_allclose(soft, trial.soft_bits_by_pattern, atol=1e-3)
+
+
+@functools.cache
+def soft_bits_of_rivals(case):
+    """Return the soft index bits over the best pattern through each edge of the lattice."""
+    trial = trial_of(case)
+    table, sums = trial.table, trial.scores("ml") @ trial.table.T
+    # The nodes of the last legal pattern, and the edges that leave them, count apart.
+    follows = np.logical_and.accumulate(table == table[-1], axis=1)
+    follows = np.insert(follows[:, :-1], 0, True, axis=1)
+    listed = np.full_like(sums, -np.inf)
+    for edges in (4 * table.cumsum(axis=1) + 2 * table + follows).T:
+        for edge in np.unique(edges):
+            through = np.flatnonzero(edges == edge)
+            best = np.arange(SUBBLOCKS), through[sums[:, through].argmax(axis=1)]
+            listed[best] = sums[best]
+    return brute.max_log(listed)
+
+
+@cases([LARGE[3], LARGE[5]])  # with so few idle subcarriers, no edge is left out
+def test_fast_soft_bits_search_the_best_pattern_through_each_edge(case, simd_target):
+    trial = trial_of(case)
+    soft = waveform_of(case, soft_bits="fast").soft_bits(*trial.reception)
+    index, labels = np.hsplit(soft, [trial.index_bits])
+    assert_allclose(index, soft_bits_of_rivals(case), rtol=2**-8, atol=1e-3)
+    assert_allclose(labels, trial.soft_bits_by_pattern[:, trial.index_bits :], atol=1e-3)
+
+
+@pytest.mark.parametrize(("n", "k"), [(16, 8), (32, 16), (34, 17), (60, 5), (48, 24), (64, 32)])
+def test_fast_soft_bits_of_long_ranks_are_mostly_exact(n, k, simd_target):
+    exact, fast = (Waveform("ofdm-im", n=n, k=k, soft_bits=rule) for rule in ("exact", "fast"))
+    rng = np.random.default_rng(n)
+    reception = *brute.noisy(rng, exact.map(rng.integers(0, 2, (SUBBLOCKS, exact.bits))), 0.1), 0.1
+    wanted, found = (each.soft_bits(*reception)[:, : -2 * k] for each in (exact, fast))
+    assert_array_equal(np.signbit(found), exact.detect(*reception)[:, : -2 * k])
+    assert (abs(found) > abs(wanted) * (1 - 2**-8) - 1e-3).all()
+    assert 0.8 < np.isclose(found, wanted, rtol=2**-8, atol=1e-3).mean() < 1
 
 
 @pytest.mark.parametrize(

@@ -63,13 +63,15 @@ subblocks index_modulation_of(flag_reader& flags)
     const auto input = static_cast<detector_input>(chosen / 3);
     const auto unused =
         flags.choice<unused_patterns>("unused", { "best", "keep" }, scope::node);
+    const auto soft =
+        flags.choice<soft_rule>("soft-bits", { "exact", "fast" }, scope::node);
     if (!dual) {
         return { std::make_shared<index_modulation>(
-            patterns, points, rule, unused, input) };
+            patterns, points, rule, unused, input, soft) };
     }
     choose("mod", mod, { "bpsk", "qpsk", "16qam" });
     return { std::make_shared<index_modulation>(
-        patterns, points, mode_b(points), rule, unused) };
+        patterns, points, mode_b(points), rule, unused, soft) };
 }
 
 const registration ofdm("ofdm", [](flag_reader& flags) {

@@ -22,6 +22,15 @@ MAX_FRAME_BITS = 1 << 20
 COMBINER = Choice("mrc", "sc")
 
 
+def soft_bits_param() -> str:
+    """Declare --soft-bits, for the schemes whose subblocks can have very many patterns."""
+    purpose = (
+        "With a code: find the soft bits of more than 7 index bits exactly, or from a short list "
+        "of rival patterns, which is several times as fast and costs under 0.1 dB."
+    )
+    return param("exact", Choice("exact", "fast"), purpose, Scope.NODE, added=True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class SingleLink(Faded):
     """A modulation, which combines with any code, plain relay and number of antennas."""

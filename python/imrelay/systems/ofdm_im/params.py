@@ -10,7 +10,7 @@ from ...params.kinds import Choice, Integer, Real
 from ...params.metrics import INDEX_ERROR_RATE, Metric
 from ...params.parameters import Scope, param
 from ...params.patterns import MAX_SUBCARRIERS, PATTERNS, Patterns, check_patterns, pattern_set
-from ...params.single_link import SingleLink
+from ...params.single_link import SingleLink, soft_bits_param
 
 SUBCARRIERS = Integer(1, MAX_SUBCARRIERS)
 
@@ -109,6 +109,7 @@ class OfdmIm(SingleLink):
         "if that pattern is never sent; its index bits are then zero.",
         Scope.NODE,
     )
+    soft_bits: str = soft_bits_param()
     target_sep: float = param(
         1e-3, Real(1e-300, 1), "The SEP that theory's fewest_antennas must reach.", Scope.MODEL
     )
