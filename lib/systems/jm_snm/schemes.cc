@@ -81,7 +81,9 @@ subblocks joint_mapping_of(flag_reader& flags)
     const bool by_pattern = flags.choice<bool>("vbar", { "codewords", "patterns" });
     const double mean = by_pattern ? book.mean_pattern_count() : book.mean_count();
     const auto rule = flags.choice<detector>("detector", { "ml", "llr" }, scope::node);
-    return { std::make_shared<jm::joint_mapping>(book, mean, rule), n };
+    const auto soft =
+        flags.choice<soft_rule>("soft-bits", { "exact", "fast" }, scope::node);
+    return { std::make_shared<jm::joint_mapping>(book, mean, rule, soft), n };
 }
 
 const registration plain("snm", [](flag_reader& flags) {

@@ -184,8 +184,9 @@ def test_any_window_of_any_list_is_searched_exactly(data):
     # Sending unused entries too puts the nearest of the whole list outside the window.
     rng = np.random.default_rng(offset)
     y, h = noisy(rng, rng.choice(book.entries, 30) * book.scale, 0.2)
-    nearest = likelihoods(book.codewords, y, h, 0.2).argmax(axis=1)
-    np.testing.assert_array_equal(waveform.detect(y, h), every[nearest])
+    likelihood = likelihoods(book.codewords, y, h, 0.2)
+    np.testing.assert_array_equal(waveform.detect(y, h), every[likelihood.argmax(axis=1)])
+    np.testing.assert_allclose(waveform.soft_bits(y, h, 0.2), max_log(likelihood), atol=1e-3)
 
 
 @settings(max_examples=60)
@@ -238,22 +239,38 @@ def exact_soft_bits(case):
     return y, h, np.transpose([side[:, 0] - side[:, 1] for side in sides])
 
 
-@pytest.mark.parametrize(
-    "case", [("jm-snm", 8, 4, "qpsk", "auto"), ("jm-iq-snm", 8, 3, "2pam", 333)], ids=name_of
-)
-def test_soft_bits_are_exact_to_18_bits(case, simd_target):
+ALIGNED = ("jm-snm", 13, 3, "qpsk", "last")  # the window is the last 256 patterns of one count
+EXACT = [
+    ALIGNED,
+    ("jm-snm", 8, 4, "qpsk", "auto"),
+    ("jm-snm", 8, 4, "qpsk", "first"),
+    ("jm-snm", 7, 5, "8psk", 12345),
+    ("jm-iq-snm", 8, 3, "2pam", 333),
+]
+
+
+@pytest.mark.parametrize("case", EXACT, ids=name_of)
+def test_soft_bits_of_long_lists_are_exact(case, simd_target):
     y, h, exact = exact_soft_bits(case)
     np.testing.assert_allclose(build(case)[1].soft_bits(y, h, 0.2), exact, atol=1e-3)
 
 
 def test_soft_bits_beyond_that_are_mostly_exact(simd_target):
-    case = ("jm-snm", 7, 5, "8psk", "last")
+    case = ("jm-snm", 13, 8, "bpsk", 123)
     y, h, exact = exact_soft_bits(case)
     soft = build(case)[1].soft_bits(y, h, 0.2)
     assert soft.shape == (8, 19)
     np.testing.assert_array_equal(soft < 0, exact < 0)
-    np.testing.assert_allclose(soft[:, 4:], exact[:, 4:], atol=1e-3)  # the labels
-    assert np.isclose(soft[:, :4], exact[:, :4], atol=1e-3).mean() > 0.9
+    assert np.isclose(soft, exact, atol=1e-3).mean() > 0.9
+
+
+def test_fast_soft_bits_approximate_the_pattern_bits_alone(simd_target):
+    y, h, exact = exact_soft_bits(ALIGNED)
+    soft = build(ALIGNED, soft_bits="fast")[1].soft_bits(y, h, 0.2)
+    np.testing.assert_array_equal(soft < 0, exact < 0)
+    np.testing.assert_allclose(soft[:, 8:], exact[:, 8:], atol=1e-3)
+    assert np.isclose(soft[:, :8], exact[:, :8], rtol=2**-8, atol=1e-3).mean() > 0.9
+    assert not np.allclose(soft[:, :8], exact[:, :8], rtol=0, atol=1e-3)
 
 
 @pytest.mark.parametrize("detector", ["ml", "llr"])

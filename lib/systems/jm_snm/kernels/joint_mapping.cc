@@ -17,10 +17,15 @@ float amplitude(size_t n, double mean_count)
 
 } // namespace
 
-joint_mapping::joint_mapping(const codebook& book, double mean_count, detector rule)
+joint_mapping::joint_mapping(const codebook& book,
+                             double mean_count,
+                             detector rule,
+                             soft_rule soft)
     : d_book(book.scaled(amplitude(book.subcarriers(), mean_count))),
       d_mapper(d_book),
-      d_window(trellis::of_window(d_book))
+      d_window(trellis::of_window(d_book)),
+      d_soft(soft),
+      d_idle_patterns(idle_patterns(d_book))
 {
     require(rule != detector::greedy, "detector", "greedy", "must be ml or llr");
     if (rule == detector::llr) {
@@ -46,12 +51,12 @@ void joint_mapping::detect(bit_planes& bits, const observations& received) const
 void joint_mapping::soft_bits(soft_planes& soft, const observations& received) const
 {
     soft.resize(bits(), received.columns());
-    std::call_once(d_gains_made, [&] {
-        if (bits() <= gain_table::max_bits) {
-            d_gains.emplace(d_book);
-        }
-    });
-    if (d_gains) {
+    if (d_idle_patterns) {
+        aligned_soft_bits(soft, received, d_book, *d_idle_patterns, d_soft);
+    } else if (suits_carries(d_book)) {
+        carried_soft_bits(soft, received, d_book);
+    } else if (bits() <= gain_table::max_bits) {
+        std::call_once(d_gains_made, [&] { d_gains.emplace(d_book); });
         d_gains->soft_bits(soft, received);
     } else {
         listed_soft_bits(soft, received, d_book, d_window);

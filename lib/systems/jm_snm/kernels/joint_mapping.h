@@ -3,6 +3,7 @@
 
 #include "systems/jm_snm/kernels/gain_table.h"
 #include "systems/jm_snm/kernels/mapper.h"
+#include "systems/jm_snm/kernels/soft_bits.h"
 #include "systems/jm_snm/kernels/trellis.h"
 #include "systems/jm_snm/kernels/number_modulation.h"
 #include "dsp/scores.h"
@@ -20,7 +21,8 @@ public:
     /// \param book       With constellations of unit mean energy.
     /// \param mean_count The paper's v̄: a subblock is scaled by √(n / v̄).
     /// \param rule       `ml` or `llr`.
-    joint_mapping(const codebook& book, double mean_count, detector rule);
+    /// \param soft       Matters only for aligned_soft_bits().
+    joint_mapping(const codebook& book, double mean_count, detector rule, soft_rule soft);
 
     size_t subcarriers() const override { return d_book.subcarriers(); }
     size_t bits() const override { return d_book.bits(); }
@@ -28,7 +30,8 @@ public:
 
     void map(complex_planes& symbols, const bit_planes& bits) const override;
     void detect(bit_planes& bits, const observations& received) const override;
-    /// Exact up to gain_table::max_bits; beyond that, see listed_soft_bits().
+    /// By the first that applies of aligned_soft_bits(), carried_soft_bits(), gain_table
+    /// and listed_soft_bits(). The last alone is not exact.
     void soft_bits(soft_planes& soft, const observations& received) const override;
     void equivocation(planes<float>& left, const observations& received) const override;
 
@@ -37,6 +40,8 @@ private:
     mapper d_mapper;
     trellis d_window;
     std::optional<trellis> d_counts; ///< for `llr` alone
+    soft_rule d_soft;
+    std::optional<pattern_set> d_idle_patterns;
 
     // Made on first use, since an uncoded link never needs it.
     mutable std::once_flag d_gains_made;

@@ -5,33 +5,10 @@
 #define HWY_TARGET_INCLUDE "systems/jm_snm/kernels/tabled_soft_bits.cc"
 #include <hwy/foreach_target.h>
 
-#include "dsp/scoring-inl.h"
+#include "dsp/soft_number-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::core::HWY_NAMESPACE {
-
-HWY_INLINE void forget(span<floats> gains)
-{
-    for (floats& each : gains) {
-        each = splat(impossible);
-    }
-}
-
-/// Stores the soft bits of a number, from `row` on, given the best gain of each of its
-/// values. Each bit folds `best` in half.
-HWY_INLINE void fold(soft_planes& soft, size_t row, size_t column, span<floats> best)
-{
-    for (size_t half = best.size() / 2; half > 0; half /= 2, row++) {
-        auto zero = splat(impossible);
-        auto one = zero;
-        for (size_t i = 0; i < half; i++) {
-            zero = hn::Max(zero, best[i]);
-            one = hn::Max(one, best[half + i]);
-            best[i] = hn::Max(best[i], best[half + i]);
-        }
-        hn::Store(zero - one, df, soft.row(row) + column);
-    }
-}
 
 /// The best of a stretch's tails, and of the heads that go with it.
 struct stretch_gains {
@@ -91,8 +68,10 @@ void tabled_soft_bits(soft_planes& soft,
             term[next++] = term[first] + term[second];
         }
         find_best(rows, columns, stretches, terms, table.grid);
-        fold(soft, 0, column, rows);
-        fold(soft, row_bits, column, columns);
+        soft_number u(soft.rows());
+        u.add(columns, 0, 0, table.grid.column_bits);
+        u.add(rows, 0, table.grid.column_bits, soft.rows());
+        u.store(soft, column);
     }
 }
 

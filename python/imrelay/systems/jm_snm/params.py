@@ -12,7 +12,7 @@ from ...params.kinds import Choice, Integer, Kind, Maybe, OrNone, Several
 from ...params.metrics import Metric
 from ...params.parameters import Scope, param
 from ...params.patterns import MAX_SUBCARRIERS
-from ...params.single_link import SingleLink
+from ...params.single_link import SingleLink, soft_bits_param
 
 MAX_ENTRIES = 2**63 - 1
 AUTO_SEARCHED = 2**20  # the longest list for which `auto` means `min-rank1`
@@ -124,6 +124,7 @@ class JmSnm(NumberModulation):
     detector: str = param(
         "ml", Choice("ml", "llr"), "Maximum likelihood, or the paper's LLR detector.", Scope.NODE
     )
+    soft_bits: str = soft_bits_param()
 
     def check(self) -> None:
         self.require(self.v <= self.n, "v", f"must be at most n = {self.n}")
