@@ -144,6 +144,12 @@ parameters:
     options: ["best", "keep"]
     default: "best"
     hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_unused) == 'best' else 'none' }"
+-   id: "dm_ofdm_im_soft_bits"
+    label: "Soft bits"
+    dtype: "string"
+    options: ["exact", "fast"]
+    default: "exact"
+    hide: "${ 'all' if config or scheme not in ['dm-ofdm-im'] else 'part' if str(dm_ofdm_im_soft_bits) == 'exact' else 'none' }"
 -   id: "im_cr_mod"
     label: "Constellation"
     dtype: "string"
@@ -253,6 +259,12 @@ parameters:
     options: ["ml", "llr"]
     default: "ml"
     hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_detector) == 'ml' else 'none' }"
+-   id: "jm_iq_snm_soft_bits"
+    label: "Soft bits"
+    dtype: "string"
+    options: ["exact", "fast"]
+    default: "exact"
+    hide: "${ 'all' if config or scheme not in ['jm-iq-snm'] else 'part' if str(jm_iq_snm_soft_bits) == 'exact' else 'none' }"
 -   id: "jm_iq_snm_mod_q"
     label: "Constellation of Q"
     dtype: "string"
@@ -302,6 +314,12 @@ parameters:
     options: ["ml", "llr"]
     default: "ml"
     hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_detector) == 'ml' else 'none' }"
+-   id: "jm_snm_soft_bits"
+    label: "Soft bits"
+    dtype: "string"
+    options: ["exact", "fast"]
+    default: "exact"
+    hide: "${ 'all' if config or scheme not in ['jm-snm'] else 'part' if str(jm_snm_soft_bits) == 'exact' else 'none' }"
 -   id: "ofdm_mod"
     label: "Constellation"
     dtype: "string"
@@ -374,6 +392,12 @@ parameters:
     options: ["best", "keep"]
     default: "best"
     hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_unused) == 'best' else 'none' }"
+-   id: "ofdm_im_soft_bits"
+    label: "Soft bits"
+    dtype: "string"
+    options: ["exact", "fast"]
+    default: "exact"
+    hide: "${ 'all' if config or scheme not in ['ofdm-im'] else 'part' if str(ofdm_im_soft_bits) == 'exact' else 'none' }"
 -   id: "scm_im_n"
     label: "n"
     dtype: "int"
@@ -626,6 +650,9 @@ templates:
         % if dm_ofdm_im_unused not in ('', repr('')):
             unused=${dm_ofdm_im_unused},
         % endif
+        % if dm_ofdm_im_soft_bits not in ('', repr('')):
+            soft_bits=${dm_ofdm_im_soft_bits},
+        % endif
         % endif
         % if scheme() in ['im-cr']:
         % if im_cr_mod not in ('', repr('')):
@@ -676,6 +703,9 @@ templates:
         % if jm_iq_snm_detector not in ('', repr('')):
             detector=${jm_iq_snm_detector},
         % endif
+        % if jm_iq_snm_soft_bits not in ('', repr('')):
+            soft_bits=${jm_iq_snm_soft_bits},
+        % endif
         % if jm_iq_snm_mod_q not in ('', repr('')):
             mod_q=${jm_iq_snm_mod_q},
         % endif
@@ -700,6 +730,9 @@ templates:
         % endif
         % if jm_snm_detector not in ('', repr('')):
             detector=${jm_snm_detector},
+        % endif
+        % if jm_snm_soft_bits not in ('', repr('')):
+            soft_bits=${jm_snm_soft_bits},
         % endif
         % endif
         % if scheme() in ['ofdm']:
@@ -737,6 +770,9 @@ templates:
         % endif
         % if ofdm_im_unused not in ('', repr('')):
             unused=${ofdm_im_unused},
+        % endif
+        % if ofdm_im_soft_bits not in ('', repr('')):
+            soft_bits=${ofdm_im_soft_bits},
         % endif
         % endif
         % if scheme() in ['scm-im']:
@@ -814,7 +850,7 @@ templates:
         % endif
         )
     callbacks:
-    - 'imrelay.companion.refuse_change(self.${id}, lambda: [(${scheme}), (${coop_bicm_mod}), (${coop_bicm_code}), (${coop_bicm_carriers}), (${coop_bicm_stride}), (${coop_bicm_relays}), (${coop_bicm_hop_gain_db}), (${coop_bicm_direct_taps}), (${coop_bicm_direct_gain_db}), (${coop_bicm_tap_decay_db}), (${coop_bicm_groups}), (${coop_bicm_allocation}), (${coop_bicm_chunk_map}), (${coop_bicm_af_gain}), (${coop_bicm_select}), (${coop_bicm_slots}), (${coop_bicm_max_relays}), (${coop_bicm_design_snr}), (${coop_bicm_cost}), (${custom_codebook}), (${dm_ofdm_im_n}), (${dm_ofdm_im_k}), (${dm_ofdm_im_mod}), (${dm_ofdm_im_patterns}), (${dm_ofdm_im_detector}), (${dm_ofdm_im_unused}), (${im_cr_mod}), (${im_cr_users}), (${im_cr_n}), (${im_cr_k}), (${im_cr_antennas}), (${im_cr_secondary_mod}), (${im_cr_detector}), (${im_cr_sensing}), (${im_cr_sensing_threshold_db}), (${im_cr_code}), (${im_cr_relay}), (${im_cr_min_frames}), (${jm_iq_snm_n}), (${jm_iq_snm_v}), (${jm_iq_snm_mod}), (${jm_iq_snm_window}), (${jm_iq_snm_vbar}), (${jm_iq_snm_labels}), (${jm_iq_snm_strongest}), (${jm_iq_snm_detector}), (${jm_iq_snm_mod_q}), (${jm_snm_n}), (${jm_snm_v}), (${jm_snm_mod}), (${jm_snm_window}), (${jm_snm_vbar}), (${jm_snm_labels}), (${jm_snm_strongest}), (${jm_snm_detector}), (${ofdm_mod}), (${ofdm_cr_mod}), (${ofdm_cr_secondary_mod}), (${ofdm_cr_xi}), (${ofdm_cr_detector}), (${ofdm_cr_code}), (${ofdm_cr_min_frames}), (${ofdm_im_n}), (${ofdm_im_k}), (${ofdm_im_mod}), (${ofdm_im_patterns}), (${ofdm_im_detector}), (${ofdm_im_unused}), (${scm_im_n}), (${scm_im_chunk}), (${scm_im_mod}), (${scm_im_pairing}), (${scm_im_signalling}), (${scm_im_detector}), (${scm_im_af_gain}), (${scm_im_sig_mod}), (${scm_im_modes}), (${scm_im_step_deg}), (${scm_im_hops}), (${scm_im_hop_gains_db}), (${scm_im_chunk_pilots}), (${scm_im_code}), (${snm_n}), (${snm_mod}), (${code}), (${relay}), (${hop_gains_db}), (${direct_gain_db}), (${combiner}), (${fft_size}), (${pilots}), (${packet_bytes}), (${turnaround}), (${frames_per_slot}), (${duplex}), (${gap}), (${input_level_db}), (${config})])'
+    - 'imrelay.companion.refuse_change(self.${id}, lambda: [(${scheme}), (${coop_bicm_mod}), (${coop_bicm_code}), (${coop_bicm_carriers}), (${coop_bicm_stride}), (${coop_bicm_relays}), (${coop_bicm_hop_gain_db}), (${coop_bicm_direct_taps}), (${coop_bicm_direct_gain_db}), (${coop_bicm_tap_decay_db}), (${coop_bicm_groups}), (${coop_bicm_allocation}), (${coop_bicm_chunk_map}), (${coop_bicm_af_gain}), (${coop_bicm_select}), (${coop_bicm_slots}), (${coop_bicm_max_relays}), (${coop_bicm_design_snr}), (${coop_bicm_cost}), (${custom_codebook}), (${dm_ofdm_im_n}), (${dm_ofdm_im_k}), (${dm_ofdm_im_mod}), (${dm_ofdm_im_patterns}), (${dm_ofdm_im_detector}), (${dm_ofdm_im_unused}), (${dm_ofdm_im_soft_bits}), (${im_cr_mod}), (${im_cr_users}), (${im_cr_n}), (${im_cr_k}), (${im_cr_antennas}), (${im_cr_secondary_mod}), (${im_cr_detector}), (${im_cr_sensing}), (${im_cr_sensing_threshold_db}), (${im_cr_code}), (${im_cr_relay}), (${im_cr_min_frames}), (${jm_iq_snm_n}), (${jm_iq_snm_v}), (${jm_iq_snm_mod}), (${jm_iq_snm_window}), (${jm_iq_snm_vbar}), (${jm_iq_snm_labels}), (${jm_iq_snm_strongest}), (${jm_iq_snm_detector}), (${jm_iq_snm_soft_bits}), (${jm_iq_snm_mod_q}), (${jm_snm_n}), (${jm_snm_v}), (${jm_snm_mod}), (${jm_snm_window}), (${jm_snm_vbar}), (${jm_snm_labels}), (${jm_snm_strongest}), (${jm_snm_detector}), (${jm_snm_soft_bits}), (${ofdm_mod}), (${ofdm_cr_mod}), (${ofdm_cr_secondary_mod}), (${ofdm_cr_xi}), (${ofdm_cr_detector}), (${ofdm_cr_code}), (${ofdm_cr_min_frames}), (${ofdm_im_n}), (${ofdm_im_k}), (${ofdm_im_mod}), (${ofdm_im_patterns}), (${ofdm_im_detector}), (${ofdm_im_unused}), (${ofdm_im_soft_bits}), (${scm_im_n}), (${scm_im_chunk}), (${scm_im_mod}), (${scm_im_pairing}), (${scm_im_signalling}), (${scm_im_detector}), (${scm_im_af_gain}), (${scm_im_sig_mod}), (${scm_im_modes}), (${scm_im_step_deg}), (${scm_im_hops}), (${scm_im_hop_gains_db}), (${scm_im_chunk_pilots}), (${scm_im_code}), (${snm_n}), (${snm_mod}), (${code}), (${relay}), (${hop_gains_db}), (${direct_gain_db}), (${combiner}), (${fft_size}), (${pilots}), (${packet_bytes}), (${turnaround}), (${frames_per_slot}), (${duplex}), (${gap}), (${input_level_db}), (${config})])'
 
 documentation: |-
     What all the nodes of a link agree on: a scheme, its parameters and the frame's. Give this block's ID to each node and block. The fields are the flags of the command line, and are fixed while the flowgraph runs.
@@ -851,6 +887,7 @@ documentation: |-
       Patterns: The pattern of each index value, with subcarrier 0 on the left, in place of lexicographic order. Such a table is searched entry by entry.
       Detector: Maximum likelihood, or the most probable pattern.
       Unused: Whether llr and greedy take the best legal pattern, or keep the k highest scores even if that pattern is never sent; its index bits are then zero.
+      Soft bits: With a code: find the soft bits of more than 7 index bits exactly, or from a short list of rival patterns, which is several times as fast and costs under 0.1 dB.
 
     im-cr: Cognitive radio: a secondary user on the subcarriers that relayed OFDM-IM leaves idle.
       Constellation: The primary user's constellation.
@@ -875,6 +912,7 @@ documentation: |-
       Labels: The order of a constellation's points. natural goes along each axis, or round the ring.
       Strongest: Use only this many of a subblock's best subcarriers, from v to n. Rates are still per n.
       Detector: Maximum likelihood, or the paper's LLR detector.
+      Soft bits: With a code: find the soft bits of more than 7 index bits exactly, or from a short list of rival patterns, which is several times as fast and costs under 0.1 dB.
       Constellation of Q: The constellations of Q, if they differ from those of I.
 
     jm-snm: Joint-mapping SNM: the bits pick one of all ways to put symbols on 1 to v subcarriers.
@@ -886,6 +924,7 @@ documentation: |-
       Labels: The order of a constellation's points. natural goes along each axis, or round the ring.
       Strongest: Use only this many of a subblock's best subcarriers, from v to n. Rates are still per n.
       Detector: Maximum likelihood, or the paper's LLR detector.
+      Soft bits: With a code: find the soft bits of more than 7 index bits exactly, or from a short list of rival patterns, which is several times as fast and costs under 0.1 dB.
 
     ofdm: Plain OFDM, the baseline: every subcarrier carries a symbol.
       Constellation: Constellation.
@@ -905,6 +944,7 @@ documentation: |-
       Patterns: The pattern of each index value, with subcarrier 0 on the left, in place of lexicographic order. Such a table is searched entry by entry.
       Detector: ml finds the likeliest codeword, llr the most probable pattern, and greedy the subcarriers of most energy. Each -equalised form works on y/h, and takes the noise there to be the same on all subcarriers, at the subblock's mean SNR.
       Unused: Whether llr and greedy take the best legal pattern, or keep the k highest scores even if that pattern is never sent; its index bits are then zero.
+      Soft bits: With a code: find the soft bits of more than 7 index bits exactly, or from a short list of rival patterns, which is several times as fast and costs under 0.1 dB.
 
     scm-im: A relay pairs the chunks of two hops, and signals their order by rotating them.
       n: Chunks in a block.
