@@ -38,7 +38,8 @@ class Summary:
     def print(self, *, as_json: bool = False, stdout_taken: bool = False) -> int:
         """Print it, with the shortfalls on stderr, and return the exit status."""
         if text := json.dumps(self.counts) if as_json else "\n".join(self.lines):
-            print(text, file=sys.stderr if stdout_taken else sys.stdout, flush=True)
+            # In one write, as the nodes of a flowgraph report at once, each from its own thread.
+            print(f"{text}\n", end="", file=sys.stderr if stdout_taken else sys.stdout, flush=True)
         for shortfall in filter(None, self.shortfalls):
-            print(f"imrelay: {shortfall}", file=sys.stderr)
+            print(f"imrelay: {shortfall}\n", end="", file=sys.stderr)
         return DATA_MISSING if any(self.shortfalls) else 0
