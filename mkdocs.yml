@@ -60,6 +60,12 @@ nav:
       - schemes/scm-im.md
       - schemes/im-cr.md
       - schemes/coop-bicm.md
+      - The papers' claims:
+          - schemes/ofdm-im-claims.md
+          - schemes/jm-snm-claims.md
+          - schemes/scm-im-claims.md
+          - schemes/im-cr-claims.md
+          - schemes/coop-bicm-claims.md
   - Reference:
       - reference.md
       - reference/commands.md

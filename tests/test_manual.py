@@ -1,4 +1,4 @@
-"""The commands of the README and the tutorials work as they are printed."""
+"""The manual's commands and programs work as they are printed."""
 
 import csv
 import os
@@ -9,41 +9,50 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 from gnuradio import imrelay
 from gnuradio.imrelay.cli.app import COMMANDS
 from gnuradio.imrelay.cli.app import imrelay as group
+from gnuradio.imrelay.companion.launcher import shipped_flowgraphs
+from gnuradio.imrelay.emulator.scenario import Scenario
+from gnuradio.imrelay.experiments.papers import shipped_experiments
 from gnuradio.imrelay.params import all_schemes
 
 from support.command import IMRELAY, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# By ./check ship, by ./check bench, and by a test below.
+RUN_ELSEWHERE = ("install.md", "performance.md", "new-system.md")
+# Long measurements, virtual radios that run by the wall clock, and clusters.
+SLOW = re.compile(r"--packets \d{4}|measure .*uhd:|--air |driver=imrelay|\./run dask")
+NEEDS = {
+    "./run dask": "distributed",
+    "./run grc": "gnuradio.grc",
+    "--air": "gnuradio.uhd",
+    "type=soapy": "gnuradio.uhd",
+}
+EMULATOR = "tcp://127.0.0.1:5770"
 
 
 def blocks(page, language="sh"):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
 
 
-def block(page, holding, language="sh"):
-    (found,) = (text for text in blocks(page, language) if holding in text)
-    return found
-
-
 @pytest.fixture
 def start(tmp_path):
     """Start a script in a folder where ./run is the command, and end it with the test."""
-    for name in ("README.md", "LICENSE", "CMakeLists.txt"):
+    for name in ("README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
-    for name in ("down.bin", "up.bin"):
-        shutil.copy(ROOT / "README.md", tmp_path / name)
     (tmp_path / "run").write_text(f'#!/bin/sh\nexec {shlex.join(IMRELAY)} "$@"\n')
     (tmp_path / "run").chmod(0o755)
     environment = os.environ | {"HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
     processes = []
 
     def begin(script):
+        script = script.replace("./run dask", f"{shlex.quote(sys.executable)} -m dask")
         options = {"cwd": tmp_path, "env": environment, "start_new_session": True}
         processes.append(subprocess.Popen(["bash", "-ec", script], **options))
         return processes[-1]
@@ -55,55 +64,83 @@ def start(tmp_path):
         process.wait(20)
 
 
+def on_recordings(script):
+    """Put a file in the place of each cable. The sender is printed last, and must now run first."""
+    lines = script.splitlines()
+    nodes = [line for line in reversed(lines) if line.startswith("./run")]
+    for hop, line in enumerate(nodes):
+        line = re.sub(r"--to uhd:\S+", f"--to {hop + 1}.cf32", line)
+        nodes[hop] = re.sub(r"--from uhd:\S+", f"--from {hop}.cf32", line)
+    return "\n".join([line for line in lines if not line.startswith("./run")] + nodes)
+
+
+def run_in_terminals(start, script):
+    """Start each line by itself, and wait for those that end by themselves."""
+    server, *nodes, last = script.splitlines()
+    start(f"{server} > server.log")
+    if "--air" in last:  # a radio does not wait for its listeners
+        joined = f'[ "$(grep -cs "has joined" server.log)" = {len(nodes)} ]'
+        last = f"until {joined}; do sleep 0.1; done; {last}"
+    processes = {line: start(line) for line in [*nodes, last]}
+    for line, process in processes.items():
+        if line == last or "--out" in line:
+            assert process.wait(120) == 0, line
+
+
+def run_script(start, script):
+    if EMULATOR in script:  # which tests that run side by side cannot share
+        script = re.sub(r"(\./run air \S+)", rf"\1 --endpoint {EMULATOR}", script)
+        script = script.replace(EMULATOR, "ipc://air.socket")
+    if "uhd:serial=" in script:
+        script = on_recordings(script)
+    if re.match(r"\./run (air|dask) [^&\n]*\n", script):
+        run_in_terminals(start, script)
+    else:
+        assert start(f"{script}\nwait").wait(150) == 0, script
+
+
+def steps(page, slow):
+    """Return the language and the text of each block that a reader would run."""
+    found = re.findall(
+        r"^```(sh|python(?=\nfrom gnuradio))\n(.*?)^```", page.read_text(), re.M | re.S
+    )
+    return [(language, text) for language, text in found if bool(SLOW.search(text)) == slow]
+
+
 @pytest.mark.parametrize(
-    ("page", "holding"),
+    ("page", "slow", "parts"),
     [
-        ("README.md", "./run sim"),
-        ("docs/command-line.md", "./run link"),
-        ("docs/command-line.md", "./run source"),
-        ("docs/channels.md", "--hardware"),
-        ("docs/sample-rates.md", "--offset"),
-        ("docs/grc-tutorial.md", "--compile"),
-        ("docs/studies.md", "./run sim"),
-        ("docs/flowgraphs.md", "scm_im_relay"),
-        ("docs/schemes/ofdm-im.md", "./run theory"),
-        ("docs/schemes/jm-snm.md", "./run theory"),
-        ("docs/schemes/scm-im.md", "./run theory"),
-        ("docs/schemes/scm-im.md", "first.cf32"),
-        ("docs/schemes/im-cr.md", "./run theory"),
-        ("docs/schemes/coop-bicm.md", "./run theory"),
+        pytest.param(
+            page, slow, parts, id=page.name + ", slow" * slow, marks=[pytest.mark.soak] * slow
+        )
+        for page in PAGES
+        for slow in (False, True)
+        if page.name not in RUN_ELSEWHERE and (parts := steps(page, slow))
     ],
 )
-def test_commands_succeed(start, page, holding):
-    # The editor and the flowgraphs with windows wait for a person; tests/companion runs those.
-    with_window = r"^\./run grc(?!.*(--rx|--tx|--compile|relay_link --run)).*\n"
-    script = re.sub(with_window, "", block(page, holding), flags=re.M)
-    assert "./run" in script
-    assert start(script).wait() == 0
+def test_a_page_can_be_followed(start, tmp_path, page, slow, parts):
+    for name, text in re.findall(r"`(\w+\.toml)`:\n\n```toml\n(.*?)```", page.read_text(), re.S):
+        (tmp_path / name).write_text(text)
+    for language, text in parts:
+        for module in (module for words, module in NEEDS.items() if words in text):
+            pytest.importorskip(module)
+        if language == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
+        else:
+            run_script(start, text)
+        if "--out copy.md" in text:
+            assert (tmp_path / "copy.md").read_bytes() == (ROOT / "README.md").read_bytes()
+            (tmp_path / "copy.md").unlink()
+    if page.name == "two-usrps.md":
+        with (tmp_path / ("virtual.csv" if slow else "rehearsal.csv")).open() as file:
+            rows = [row for row in csv.DictReader(file) if row["source"] == "measured"]
+        snrs = [float(row["snr_db"]) for row in rows if row["metric"] == "ber"]
+        assert snrs == pytest.approx([15, 12, 9, 6], abs=0.7)
 
 
-def test_the_profile_of_the_command_line_page(start, tmp_path):
-    (tmp_path / "link.toml").write_text(block("docs/command-line.md", "scheme", "toml"))
-    assert start("./run link --config link.toml").wait() == 0
-
-
-def test_the_rehearsals_on_the_channel_emulator(start, tmp_path):
-    """They share one port, so they take turns."""
-    copy, readme = tmp_path / "copy.md", (ROOT / "README.md").read_bytes()
-    assert start(block("docs/radios.md", "AIR=zmq") + "wait").wait(120) == 0
-    assert copy.read_bytes() == readme
-
-    copy.unlink()
-    (tmp_path / "air.toml").write_text(block("docs/grc-tutorial.md", "links =", "toml"))
-    air, destination, relay, source = block("docs/grc-tutorial.md", "./run air").splitlines()
-    start(f"{air} > air.log")
-    receiving = start(destination)
-    start(relay)
-    # A radio does not wait for its listeners, so the source starts last.
-    until_joined = 'until grep -qs "{} has joined" air.log; do sleep 0.1; done; '.format
-    start(until_joined("destination") + until_joined("relay") + source)
-    assert receiving.wait(120) == 0
-    assert copy.read_bytes() == readme
+def test_the_example_of_a_scenario_is_valid():
+    scenario = Scenario(tomllib.loads(*blocks("docs/radios.md", "toml")))
+    assert scenario.settings.endpoint == EMULATOR
 
 
 @pytest.mark.parametrize("name", ["first-curve", "own-detector"])
@@ -129,22 +166,8 @@ def test_the_system_of_the_tutorial_runs(start, tmp_path):
     program = "import gnuradio; gnuradio.__path__.insert(0, '.'); import gnuradio.imrelay.cli.app"
     command = [sys.executable, "-c", f"{program} as app; app.main()"]
     (tmp_path / "run").write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
-    assert start(block(page, "./run sim")).wait() == 0
+    assert start("".join(blocks(page))).wait() == 0
     assert (tmp_path / "copy.md").read_bytes() == (ROOT / "README.md").read_bytes()
-
-
-@pytest.mark.parametrize(
-    "name", ["rehearsal.csv", pytest.param("virtual.csv", marks=pytest.mark.soak)]
-)
-def test_a_rehearsed_measurement_has_the_snrs_that_the_tutorial_gives(start, tmp_path, name):
-    page = "docs/tutorials/two-usrps.md"
-    (tmp_path / "link.toml").write_text(block(page, "scheme", "toml"))
-    (tmp_path / "air.toml").write_text(block(page, "links", "toml"))
-    assert start(block(page, name)).wait(120) == 0
-    with (tmp_path / name).open() as file:
-        rows = [row for row in csv.DictReader(file) if row["source"] == "measured"]
-    snrs = [float(row["snr_db"]) for row in rows if row["metric"] == "ber"]
-    assert snrs == pytest.approx([15, 12, 9, 6], abs=0.7)
 
 
 def test_the_generated_reference_covers_the_product():
@@ -163,20 +186,32 @@ def test_the_generated_reference_covers_the_product():
         assert [text for text in texts if text not in pages[name]] == []
 
 
-def test_commands_that_need_radios_name_only_flags_that_exist():
-    """That is checked for all commands, but those cannot also be run."""
+def test_commands_within_sentences_name_only_what_exists():
+    """They open a window, need a radio or take minutes, and their subjects' own tests run them."""
     pytest.importorskip("yaml")
     help_of = runpy.run_path(str(ROOT / "tools/manual/reference.py"))["HelpParts"]
-    pages = (page for page in PAGES if page.name != "new-system.md")  # which adds flags
-    scripts = (text.replace("\\\n", "") for page in pages for text in blocks(page))
-    lines = [line for text in scripts for line in re.findall(r"\./run (\w+) ([^#\n]*)", text)]
-    assert len(lines) > 50
+    shipped = {"grc": shipped_flowgraphs(), "sweep": shipped_experiments()}
+    lines = [
+        line for page in PAGES for line in re.findall(r"`\./run (\w+)([^`]*)`", page.read_text())
+    ]
+    assert len(lines) > 20
     for name, arguments in lines:
-        if name in COMMANDS and name != "grc":  # which passes flags on to its flowgraph
-            scheme = next((word for word in arguments.split()[:1] if word in all_schemes()), None)
-            parts = help_of(group.get_command(None, name), *filter(None, [scheme]))
-            known = {usage.split()[0] for rows in parts.tables.values() for usage, _ in rows}
-            assert set(re.findall(r"--[\w-]+", arguments)) <= known, f"{name} {arguments}"
+        if name in ("ARGS", "COMMAND", "python", "dask"):
+            continue
+        assert name in COMMANDS
+        subject = "".join(arguments.split()[:1])
+        if name in shipped and re.fullmatch(r"[a-z][\w-]*", subject):
+            assert subject in shipped[name]
+        parts = help_of(group.get_command(None, name), *{subject} & set(all_schemes()))
+        known = " ".join(usage for rows in parts.tables.values() for usage, _ in rows).split()
+        assert set(re.findall(r"--[\w-]+", arguments)) <= set(known), f"{name} {arguments}"
+
+
+def test_every_picture_is_shown_and_has_a_script():
+    drawn = runpy.run_path(str(ROOT / "tools/manual/pictures.py"))["PICTURES"]
+    shown = re.findall(r"images/([\w-]+)\.png\)", "".join(page.read_text() for page in PAGES))
+    stored = {path.stem for path in ROOT.glob("docs/images/*")}
+    assert stored == set(shown) == {name for names in drawn.values() for name in names}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

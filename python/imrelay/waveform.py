@@ -31,7 +31,7 @@ class Waveform:
     The keywords are the scheme's flags. The last axis of every array runs over one subblock,
     and any axes may come before it. Several threads may share a modulation, and run in parallel.
     A scheme with a relay or a second user gives a subclass, with methods for those as well.
-    It has the limits of that scheme's blocks, in a frame of 1,536 data subcarriers.
+    That has the limits of the scheme's blocks, in a frame of 1,536 data subcarriers.
 
     Arithmetic is in single precision, so a subcarrier whose SNR is above about 160 dB is erased.
     """

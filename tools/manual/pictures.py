@@ -1,17 +1,39 @@
-"""Draw the pictures of the concept pages and the first tutorial, into docs/images."""
+"""Make the pictures of docs/images again: all, which takes minutes, or the named ones."""
 
 import contextlib
+import os
 import re
+import runpy
+import shutil
+import subprocess
+import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 from gnuradio import imrelay
+from gnuradio.imrelay.companion.launcher import find_flowgraph
 from matplotlib.patches import Rectangle
+from PIL import Image
 
-DOCS = Path(__file__).parents[2] / "docs"
+ROOT = Path(__file__).parents[2]
+DOCS, IMAGES, SCRATCH = ROOT / "docs", ROOT / "docs/images", ROOT / "build/pictures"
+# The figure that each scheme's page shows, and the flowgraphs that are shown in the editor.
+FIGURES = {
+    "ofdm-im": "fig03",
+    "jm-snm": "fig03a",
+    "scm-im": "fig06",
+    "im-cr": "fig02",
+    "coop-bicm": "fig05",
+}
+CANVASES = {
+    "live": "grc-flowgraph",
+    "relay_link": "grc-relay-link",
+    "scm_im_relay": "grc-scm-relay",
+}
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#9c5aa8", "#777777"
 UNIT = 0.45  # inches
 
@@ -25,7 +47,7 @@ def canvas(width: float, height: float) -> Any:
 
 
 def save(name: str) -> None:
-    plt.savefig(DOCS / "images" / f"{name}.png", dpi=110, bbox_inches="tight", pad_inches=0.1)
+    plt.savefig(IMAGES / f"{name}.png", dpi=110, bbox_inches="tight", pad_inches=0.1)
     plt.close()
 
 
@@ -228,12 +250,113 @@ def snr() -> None:
 def first_curve() -> None:
     """Run the tutorial, which saves its own picture."""
     text = (DOCS / "tutorials/first-curve.md").read_text("utf-8")
-    with contextlib.chdir(DOCS / "images"), contextlib.redirect_stdout(None):
+    with contextlib.chdir(IMAGES), contextlib.redirect_stdout(None):
         exec("".join(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S)), {})
     plt.close()
 
 
+def imrelay_command(*arguments: str | Path) -> None:
+    """Run it in a folder that stays, so that a long measurement can be resumed."""
+    command = [sys.executable, "-m", "gnuradio.imrelay", *arguments]
+    subprocess.run(command, cwd=SCRATCH, check=True)
+
+
+def keep(made: str, name: str) -> None:
+    """Put a picture into the manual, with a palette, which makes it a third of the size."""
+    picture = Image.open(SCRATCH / f"{made}.png").convert("RGB")
+    picture.quantize(256, Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
+
+
+def demo() -> None:
+    imrelay_command("demo", "--plot", "demo.png")
+    keep("demo", "demo")
+
+
+def papers() -> None:
+    imrelay_command("reproduce", "all", "--out", ".")
+    for paper, figure in FIGURES.items():
+        keep(f"{paper}-{figure}", paper)
+        shutil.copy(SCRATCH / f"{paper}-claims.csv", DOCS / "schemes")
+
+
+def equal_rate() -> None:
+    imrelay_command("sweep", "equal-rate")
+    keep("equal-rate", "equal-rate")
+
+
+def measure() -> None:
+    """Run the plan of docs/measuring.md through the channel emulator."""
+    plan = ["ofdm", "--mod", "bpsk", "--versus", "ofdm-im --n 4 --k 1"]
+    plan += ["--packet-bytes", "100", "--levels", "0:-4:-28"]
+    first = imrelay.Profile("ofdm", mod="bpsk", packet_bytes=100)
+    second = imrelay.Profile("ofdm-im", k=1, packet_bytes=100)
+    air, period = "ipc://air.socket", first.period + second.period
+    # The fading is drawn anew in the gap before each pair of frames.
+    scenario = f"""
+        links = "source > destination"
+        snr = 28
+        channel = "multipath"
+        period = {period}
+        link."source > destination".hold-start = {period - first.frame.gap // 2}
+    """
+    (SCRATCH / "air.toml").write_text(scenario)
+    with ThreadPoolExecutor() as pool:
+        runs = [
+            pool.submit(imrelay_command, "air", "air.toml", "--endpoint", air),
+            pool.submit(imrelay_command, "measure", *plan, "--to", f"zmq:{air}"),
+            pool.submit(imrelay_command, "measure", *plan, "--from", f"zmq:{air}"),
+        ]
+    for run in runs:
+        run.result()
+    keep("measure", "measure")
+
+
+def canvases() -> None:
+    paths = map(find_flowgraph, CANVASES)
+    script = ROOT / "tests/support/grc_canvas.py"
+    subprocess.run(["xvfb-run", "-a", sys.executable, script, SCRATCH, *paths], check=True)
+    for flowgraph, name in CANVASES.items():
+        keep(flowgraph, name)
+
+
+def live_window() -> None:
+    imrelay_command("grc", "live", "--compile", ".")
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    program = runpy.run_path(str(SCRATCH / "live.py"))
+    application, top = program["Qt"].QApplication([]), program["live"]()
+    top.resize(1200, 880)
+    top.start()
+    top.show()
+    program["Qt"].QTimer.singleShot(27_000, application.quit)  # when its history is full
+    application.exec_()
+    top.grab().save(str(SCRATCH / "running.png"))
+    top.stop()
+    top.wait()
+    keep("running", "grc-running")
+
+
+PICTURES = {
+    index_modulation: ["index-modulation"],
+    relaying: ["relaying"],
+    systems: [f"slots-{paper}" for paper in FIGURES],
+    frame: ["frame"],
+    receiver: ["receiver"],
+    snr: ["snr"],
+    first_curve: ["first-curve"],
+    demo: ["demo"],
+    measure: ["measure"],
+    canvases: [*CANVASES.values()],
+    live_window: ["grc-running"],
+    papers: [*FIGURES],
+    equal_rate: ["equal-rate"],
+}
+
 if __name__ == "__main__":
     plt.switch_backend("agg")
-    for draw in index_modulation, relaying, systems, frame, receiver, snr, first_curve:
-        draw()
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    wanted = set(sys.argv[1:])
+    if unknown := wanted.difference(*PICTURES.values()):
+        sys.exit(f"no picture in docs/images is called {', '.join(unknown)}")
+    for draw, names in PICTURES.items():
+        if not wanted or wanted & set(names):
+            draw()

@@ -13,9 +13,14 @@ from typing import Any
 import click
 import yaml  # type: ignore[import-untyped, unused-ignore]
 from gnuradio import imrelay
+from gnuradio.imrelay import registry
+from gnuradio.imrelay.cli.scheme_command import SchemeCommand
+from gnuradio.imrelay.params.kinds import Integer, Kind, Maybe, OrNone, Real, Several
+from gnuradio.imrelay.waveform import StagedWaveform
 
 ROOT = Path(__file__).parents[2]
 Rows = tuple[tuple[str, ...], ...]
+RANGES: dict[tuple[str, str], str] = {}  # by the flag's row in --help
 
 
 def escaped(text: str) -> str:
@@ -25,6 +30,11 @@ def escaped(text: str) -> str:
         lambda found: found[1] or (f"&#{ord(found[0])};"),
         text,
     )
+
+
+def with_flags(text: str) -> str:
+    """As `escaped`, but set each flag as code."""
+    return escaped(re.sub(r"(?<![\w`-])--[a-z][\w-]*", r"`\g<0>`", text))
 
 
 def prose(text: str, call: str = "") -> str:
@@ -39,6 +49,25 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(' '.join(cell.split()) for cell in row)} |" for row in lines)
 
 
+def range_of(kind: Kind) -> str:
+    """Return the numbers that a flag takes, which --help leaves out, or else nothing."""
+    if isinstance(kind, Integer | Real):
+        return " to ".join(map(number, (kind.low, kind.high)))
+    if isinstance(kind, Several) and (each := range_of(kind.item)):
+        return f"up to {kind.most} of {each}"
+    if isinstance(kind, Maybe | OrNone) and (given := range_of(kind.kind)):
+        return f"{kind.word}, or {given}" if isinstance(kind, OrNone) else given
+    return ""
+
+
+def number(value: float) -> str:
+    if isinstance(value, int) and value >= 2**20:
+        for less in 0, 1:
+            if (value + less).bit_count() == 1:
+                return f"2^{(value + less).bit_length() - 1}" + " − 1" * less
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:g}")
+
+
 class HelpParts(click.HelpFormatter):
     """Collects what --help would print: its paragraphs, and the rows under each heading."""
 
@@ -49,9 +78,12 @@ class HelpParts(click.HelpFormatter):
         self.heading = ""
         context = command.make_context(command.name, [*args, "--help"], resilient_parsing=True)
         command.format_help(context, self)
+        sections = command.sections() if isinstance(command, SchemeCommand) else []
+        for each in (parameter for section in sections for parameter in section.parameters):
+            RANGES[each.help_row()] = range_of(each.kind)
 
     def write_text(self, text: str) -> None:
-        self.paragraphs.append(escaped(re.sub(r"(?<= )--[a-z][\w-]*", r"`\g<0>`", text)))
+        self.paragraphs.append(with_flags(text))
 
     def write_heading(self, heading: str) -> None:
         self.heading = heading
@@ -61,13 +93,16 @@ class HelpParts(click.HelpFormatter):
 
 
 def flag_table(rows: Rows) -> str:
+    if not rows[0][0].startswith("-"):
+        return table(["Name", "Meaning"], ([f"`{name}`", with_flags(text)] for name, text in rows))
     cells = []
     for usage, purpose in rows:
         flag, _, takes = usage.replace(", ", ",\0").partition(" ")
         found = re.fullmatch(r"(.*?)(?: \[([^\]]*)\])?", purpose, re.S)
         assert found
-        texts = takes.replace("|", ", "), (found[2] or "").replace(",", ", "), found[1]
-        cells.append([f"`{flag}`".replace("\0", " "), *map(escaped, texts)])
+        takes = RANGES.get((usage, purpose)) or takes.replace("|", ", ")
+        texts = takes, (found[2] or "").replace(",", ", "), found[1]
+        cells.append([f"`{flag}`".replace("\0", " "), *map(with_flags, texts)])
     return table(["Flag", "Takes", "Default", "Meaning"], cells)
 
 
@@ -86,14 +121,17 @@ def commands() -> Iterator[str]:
         schemes = common.tables.pop(listing, ())
         tables = dict(common.tables)
         shown = {row for rows in tables.values() for row in rows}
+        takers = defaultdict(list)
         for scheme, _ in schemes:
             try:
-                parts = HelpParts(command, scheme).tables.values()
+                parts = HelpParts(command, scheme).tables
             except ValueError:  # this command does not take that scheme
                 continue
-            tables[f"With {scheme}"] = tuple(
-                row for rows in parts for row in rows if row not in shown
-            )
+            for title, rows in parts.items():
+                takers[title, tuple(row for row in rows if row not in shown)].append(scheme)
+        for (title, rows), names in takers.items():
+            short = "Metrics" if "--metric" in title else title
+            tables[title if title.startswith("Flags") else f"{short} of {', '.join(names)}"] = rows
         titles_under = defaultdict(list)
         for title, rows in tables.items():
             if rows:
@@ -163,6 +201,12 @@ def python() -> Iterator[str]:
     for name in sorted(members, key=str.lower):
         yield f"## `{name}`"
         yield from described(name, members[name])
+        if name == "Waveform":
+            registry.load("arrays")
+            for kind in StagedWaveform.__subclasses__():
+                yield f'### `Waveform("{kind.scheme}")`'
+                yield prose(inspect.cleandoc(kind.__doc__ or ""))
+                yield from methods(kind)
 
 
 def ports(listed: Iterable[dict[str, Any]]) -> str:

@@ -1,5 +1,6 @@
 """Gather the sources of the site in build/manual, from pages that also read as plain files."""
 
+import csv
 import os
 import re
 import shutil
@@ -23,7 +24,7 @@ def place_of(path: Path) -> Path:
     if path == README:
         return STAGE / "index.md"
     if DOCS in path.parents:
-        return STAGE / path.relative_to(DOCS)
+        return STAGE / str(path.relative_to(DOCS)).replace(".csv", ".md")
     return STAGE / "source" / f"{path.relative_to(ROOT)}.md"
 
 
@@ -53,10 +54,35 @@ def stage(page: Path) -> None:
     put(place_of(page), _PARTS.sub(changed, page.read_text("utf-8")))
 
 
+def stage_claims(path: Path) -> None:
+    """Turn the table that `reproduce` has written into a page."""
+    with path.open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    cells = [
+        [
+            row["place"],
+            row["claim"],
+            f"{row['verdict']} {row['reading']}",
+            row["measured"].lstrip("'"),
+        ]
+        for row in rows
+    ]
+    heads = ["Place", "The paper's claim", "Verdict", "Measured, with 95 % intervals"]
+    table = reference.table(heads, ([*map(reference.with_flags, row)] for row in cells))
+    paper = rows[0]["paper"]
+    about = (
+        f"This is what `./run reproduce {paper}` finds for [the scheme]({paper}.md), by "
+        "[these rules](../experiments.md#reproducing-the-papers)."
+    )
+    put(place_of(path), f"# The claims of {paper}\n\n{about}\n\n{table}\n")
+
+
 if __name__ == "__main__":
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree(DOCS, STAGE)
     for each in README, *DOCS.rglob("*.md"):
         stage(each)
+    for each in DOCS.glob("schemes/*-claims.csv"):
+        stage_claims(each)
     for name, text in reference.pages().items():
         put(STAGE / "reference" / name, text)
