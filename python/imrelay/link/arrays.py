@@ -42,7 +42,10 @@ class Received:
 def transmit(
     profile: Profile | str, data: bytes | bytearray | memoryview | NDArray[Any]
 ) -> Samples:
-    """Return the samples that a source sends for these bytes, as it would for a file of them."""
+    """Return the samples that a source sends for these bytes, as it would for a file of them.
+
+    They are shaped (time,), or (antennas, time) if the profile's nodes send on several.
+    """
     link = as_profile(profile)
     if not isinstance(data, bytes | bytearray | memoryview | np.ndarray):
         rule = "must be bytes or a NumPy array; text has .encode()"
@@ -52,14 +55,16 @@ def transmit(
         file.flush()
         packets = _core.PacketList.file(file.fileno(), link.frame.packet_bytes)
     source = link.network.node(Role(kind="source", antennas=0, sending=_core.Sending(packets)))
-    return run_stage(source, [], [np.complex64])[0][0]
+    return _sent_by(source, [], link)
 
 
 def forward(profile: Profile | str, samples: ArrayLike, *, id: int = 1) -> Samples:
     """Return what relay `id` sends while it hears these samples, on the same sample clock."""
-    antennas = _by_antenna(samples, 1)
+    link = as_profile(profile)
+    count = link.network.antennas
+    antennas = _by_antenna(samples, count, least=count)
     role = Role(kind="relay", id=checked("id", id, Integer(1, 30)))
-    return run_stage(as_profile(profile).network.node(role), antennas, [np.complex64])[0][0]
+    return _sent_by(link.network.node(role), antennas, link)
 
 
 def receive(profile: Profile | str, samples: ArrayLike) -> Received:
@@ -102,9 +107,15 @@ def _frames(messages: list[tuple[str, dict[str, Any], NDArray[Any]]]) -> list[Re
     return frames
 
 
-def _by_antenna(samples: ArrayLike, most: int) -> list[Samples]:
+def _sent_by(node: Any, heard: list[Samples], link: Profile) -> Samples:
+    streams = run_stage(node, heard, [np.complex64] * link.network.antennas)[0]
+    return streams[0] if len(streams) == 1 else np.stack(streams)
+
+
+def _by_antenna(samples: ArrayLike, most: int, least: int = 1) -> list[Samples]:
     rows = np.atleast_2d(as_numbers("samples", samples, np.complex64))
-    if rows.ndim != 2 or not 1 <= len(rows) <= most:
-        rule = f"must be (time,), or (antennas, time) with at most {most}"
+    if rows.ndim != 2 or not least <= len(rows) <= most:
+        any_number = f"must be (time,), or (antennas, time) with at most {most}"
+        rule = any_number if least == 1 else f"must be ({least}, time)"
         raise ParameterError("shape of samples", np.shape(samples), rule)
     return list(rows)

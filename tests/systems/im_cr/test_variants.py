@@ -109,6 +109,13 @@ def test_two_antennas_on_recordings(tmp_path):
     assert "sends on 2" in refusal("relay", *heard, "--to", stock, cwd=tmp_path)
 
 
+def test_two_antennas_on_arrays():
+    profile, data = imrelay.Profile("im-cr", antennas=2), b"two streams" * 9
+    mix = np.array([[0.8, 0.3j], [-0.4, 0.7]])
+    relayed = imrelay.forward(profile, mix @ imrelay.transmit(profile, data))
+    assert imrelay.receive(profile, mix.T @ relayed).data == data
+
+
 def run_processes(scenario, profile, user, relays):
     with Lab() as lab:
         air = lab.air(scenario)
