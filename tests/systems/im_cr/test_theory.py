@@ -122,6 +122,8 @@ def test_the_primarys_outage_is_that_of_a_fixed_gain_relay(scheme):
     [row] = imrelay.simulate(scheme, 15, var_h1=10, var_h2=0.1, precision=0.01, jobs=1, **flags)
     [exact] = imrelay.theory.evaluate("ofdm", 15, relay="fixed", hop_gains_db="10,-10", **flags)
     assert row["outage"] == pytest.approx(exact["outage"], rel=0.02)
+    own = theory(15, var_h1=10, var_h2=0.1, **flags)
+    assert own["outage"] == pytest.approx(exact["outage"], rel=1e-6)
 
 
 def test_the_plain_ofdm_baseline_against_numpy(simd_target):

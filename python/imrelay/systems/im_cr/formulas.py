@@ -162,6 +162,12 @@ class Link:
         return float(mass.sum()), sums
 
 
+def outage(first_snr: float, second_snr: float, threshold: float) -> float:
+    """Return the chance that two Rayleigh hops and a fixed gain give an SNR below `threshold`."""
+    z = 2 * math.sqrt(threshold * (1 + 1 / first_snr) / second_snr)
+    return max(1 - math.exp(-threshold / first_snr) * z * float(special.k1(z)), 0.0)
+
+
 def silent_rate(mean_snr: float, threshold: float, rician_k: float, channels: int) -> float:
     """Return the chance that the mean SNR of this many Rician channels is below `threshold`."""
     freedom = 2 * channels

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ...params.constellations import axes, is_psk, order
 from ...params.metrics import ClosedForm
 from ...theory.forms import Forms, forms_of, provided
-from .formulas import MAX_SAMPLED_SUBCARRIERS, Link, silent_rate
+from .formulas import MAX_SAMPLED_SUBCARRIERS, Link, outage, silent_rate
 from .params import ImCr
 
 _MAX_POINTS = 256
@@ -34,8 +34,13 @@ def forms(scheme: ImCr) -> Forms:
         )
         return sum(rates) / len(users)
 
+    def mean_outage(snr: float) -> float:
+        threshold = 10 ** (scheme.outage_snr_db / 10)
+        return sum(outage(snr * p["h1"], snr * p["h2"], threshold) for p in users) / len(users)
+
+    one_antenna = (scheme.antennas == 1, "one antenna")
     analysed = [
-        (scheme.antennas == 1, "one antenna"),
+        one_antenna,
         (scheme.sensing == "perfect", "--sensing perfect"),
         (scheme.sensing_threshold_db is None, "no --sensing-threshold-db"),
         (is_psk(scheme.mod) or axes(scheme.mod) == 2, "PSK or square QAM"),
@@ -58,4 +63,7 @@ def forms(scheme: ImCr) -> Forms:
         "ber_bound_tight": provided(averaged(tight, tight_note), *bounded),
         "ber_asymptote": provided(asymptote, *analysed),
         "silent_rate": ClosedForm(mean_silent_rate, "silent_rate", "exact"),
+        "outage": provided(
+            ClosedForm(mean_outage, "outage", "exact", on_request=True), one_antenna
+        ),
     }
