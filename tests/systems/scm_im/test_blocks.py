@@ -134,7 +134,9 @@ def test_a_detector_agrees_with_brute_force(simd_target, flags, rule):
 
 
 @pytest.mark.parametrize("rule", ["ml", "ml-weighted"])
-@pytest.mark.parametrize(("n", "noise_power"), [(8, 0.1), (17, 0.01), (64, 1e-5), (64, 0.1)])
+@pytest.mark.parametrize(
+    ("n", "noise_power"), [(8, 0.1), (16, 0.01), (17, 0.01), (64, 1e-5), (64, 0.1)]
+)
 def test_ml_is_exact_where_no_search_could_try_all_orders(simd_target, rule, n, noise_power):
     link = profile(n=n, mod="qpsk", detector=rule)
     y, c, noise = noisy_blocks(link.scheme, 19, noise_power)

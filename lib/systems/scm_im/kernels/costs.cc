@@ -50,12 +50,6 @@ HWY_INLINE complex folded(complex z)
     return { hn::Max(re, im), hn::Min(re, im) };
 }
 
-HWY_INLINE floats qpsk_distance(complex z)
-{
-    z = folded(z);
-    return norm(complex{ z.re - splat(1), z.im });
-}
-
 HWY_INLINE floats psk_cost(const tile& received, cf32 factor, const constellation& points)
 {
     const floats one = splat(1);
@@ -65,8 +59,10 @@ HWY_INLINE floats psk_cost(const tile& received, cf32 factor, const constellatio
         });
     }
     if (points.size() == 4) {
-        return total(
-            received, factor, [](complex z) HWY_ATTR { return qpsk_distance(z); });
+        return total(received, factor, [&](complex z) HWY_ATTR {
+            z = folded(z);
+            return norm(complex{ z.re - one, z.im });
+        });
     }
     return total(received, factor, [&](complex z) HWY_ATTR {
         z = folded(z);
@@ -76,6 +72,29 @@ HWY_INLINE floats psk_cost(const tile& received, cf32 factor, const constellatio
         }
         return least;
     });
+}
+
+/// The paper's case: one QPSK subcarrier a slot. Each of `diagonals` takes a mode's
+/// points to ±1 ± j. A value too large to square counts as an erasure.
+HWY_INLINE void store_qpsk_costs(float* costs,
+                                 size_t stride,
+                                 const tile& received,
+                                 floats energy,
+                                 span<const cf32> diagonals)
+{
+    const floats root = hn::Sqrt(received.weights[0] * energy * splat(0.5F));
+    const complex given =
+        scale(complex{ received.values[0].re, received.values[0].im }, root);
+    const flags usable = hn::MulAdd(root, root, norm(given)) < splat(1e29F);
+    const floats level = hn::IfThenElseZero(usable, root);
+    const complex value{ hn::IfThenElseZero(usable, given.re),
+                         hn::IfThenElseZero(usable, given.im) };
+    for (const cf32& back : diagonals) {
+        const complex z = value * broadcast(df, back);
+        hn::Store(
+            norm(complex{ hn::Abs(z.re) - level, hn::Abs(z.im) - level }), df, costs);
+        costs += stride;
+    }
 }
 
 /// On a scale where the levels are the whole numbers 0 to L − 1, rounding finds the
@@ -138,13 +157,15 @@ void costs_kernel(mode_costs& out,
     const size_t u = observed.rows() / out.strength.rows();
     const auto& kinds = set.constellations();
     std::array<inverse_mode, modes::max_chunks> inverses;
+    std::array<cf32, modes::max_chunks> diagonals;
     for (size_t j = 0; j < n; j++) {
         inverses[j] = { std::conj(set.factor(j)) / std::norm(set.factor(j)),
                         set.offset(j) };
+        diagonals[j] = inverses[j].factor * cf32(1, 1);
     }
     const floats energy = splat(std::norm(set.factor(0)));
     const floats largest = splat(1e30F);
-    const bool only_qpsk = kinds.size() == 1 && kinds[0].size() == 4 && !is_qam(kinds[0]);
+    const bool is_single_qpsk = u == 1 && kinds.size() == 1 && kinds[0].size() == 4;
 
     tile received;
     for (size_t k = 0; k < out.strength.rows(); k++) {
@@ -153,21 +174,12 @@ void costs_kernel(mode_costs& out,
             for (size_t first = 0; first < u; first += tile::most) {
                 received.size = std::min(tile::most, u - first);
                 strength += equalise(received, observed, noise, k * u + first, column);
-                if (only_qpsk &&
-                    u == 1) { // the paper's case, without the loops around it
-                    float* const costs = out.cost.row(k * n) + column;
-                    const size_t stride = out.cost.stride();
-                    const complex value{ received.values[0].re, received.values[0].im };
-                    const floats weight = received.weights[0];
-                    for (size_t j = 0; j < n; j++) {
-                        const floats cost =
-                            weight *
-                            qpsk_distance(value * broadcast(df, inverses[j].factor)) *
-                            energy;
-                        hn::Store(hn::IfThenElse(cost < largest, cost, largest),
-                                  df,
-                                  costs + j * stride);
-                    }
+                if (is_single_qpsk) {
+                    store_qpsk_costs(out.cost.row(k * n) + column,
+                                     out.cost.stride(),
+                                     received,
+                                     energy,
+                                     { diagonals.data(), n });
                     continue;
                 }
                 for (size_t j = 0; j < n; j++) {

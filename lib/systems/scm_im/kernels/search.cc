@@ -92,199 +92,260 @@ struct cheapest {
     floats cost;
     ints mode;
 
-    HWY_INLINE void consider(floats other, size_t j)
+    HWY_INLINE void consider(floats other, ints j)
     {
-        mode = choose(other < cost, splat_int(j), mode);
+        mode = choose(other < cost, j, mode);
         cost = hn::Min(cost, other);
     }
 };
 
-/// values[index] in each lane; values[0] where the index is out of range.
-HWY_INLINE ints pick(const per_chunk<ints>& values, size_t n, ints index)
+template <class D>
+HWY_INLINE subset lanes_of(D d, hn::Mask<D> mask)
 {
-    ints picked = values[0];
-    for (size_t j = 1; j < n; j++) {
-        picked = hn::IfThenElse(index == splat_int(j), values[j], picked);
-    }
-    return picked;
+    std::array<std::uint8_t, 8> bits{};
+    hn::StoreMaskBits(d, mask, bits.data());
+    return bits[0] | bits[1] << 8U;
 }
 
-/// Linear assignment by shortest augmenting paths (Jonker and Volgenant), for a vector of
-/// blocks at once. Slots first claim their favourite modes. Each that is left out then
-/// follows the cheapest chain of "I take your mode, you take another" that ends at a free
-/// mode, found by Dijkstra's method on costs plus the modes' prices.
+/// Each slot's cheapest mode, for a vector of blocks. Where several slots want one mode,
+/// it goes to the one that would lose most by its second choice; the first on a tie.
+struct favourites {
+    template <class T>
+    using table = std::array<std::array<T, lanes>, modes::max_chunks>;
+
+    HWY_ALIGN table<std::int32_t> mode;
+    HWY_ALIGN table<float> cost;
+    HWY_ALIGN table<float> loss;
+    HWY_ALIGN table<std::int32_t> outbid; ///< −1 or 0
+
+    /// Puts them in `order`, and returns the lanes in which that is no permutation.
+    HWY_INLINE subset find(index_planes& order, const planes<float>& costs, size_t column)
+    {
+        const size_t n = order.rows();
+        const size_t stride = costs.stride();
+        ints any = hn::Zero(di);
+        for (size_t k = 0; k < n; k++) {
+            const float* const row = costs.row(k * n) + column;
+            cheapest best{ hn::Load(df, row), hn::Zero(di) };
+            floats second = splat(never);
+            ints j = hn::Zero(di);
+            for (size_t i = 1; i < n; i++) {
+                const floats other = hn::Load(df, row + i * stride);
+                second = hn::Min(second, hn::Max(best.cost, other));
+                j += splat_int(1);
+                best.consider(other, j);
+            }
+            const floats bid = second - best.cost;
+            ints lost = hn::Zero(di);
+            for (size_t i = 0; i < k; i++) {
+                const ints rival =
+                    hn::VecFromMask(di, hn::Load(di, mode[i].data()) == best.mode);
+                const ints higher = hn::BitCast(
+                    di, hn::VecFromMask(df, bid > hn::Load(df, loss[i].data())));
+                lost = hn::Or(lost, hn::AndNot(higher, rival));
+                hn::Store(hn::OrAnd(hn::Load(di, outbid[i].data()), higher, rival),
+                          di,
+                          outbid[i].data());
+                any = hn::Or(any, rival);
+            }
+            hn::Store(best.mode, di, order.row(k) + column);
+            hn::Store(best.mode, di, mode[k].data());
+            hn::Store(best.cost, df, cost[k].data());
+            hn::Store(bid, df, loss[k].data());
+            hn::Store(lost, di, outbid[k].data());
+        }
+        const auto real = hn::FirstN(di, std::min(lanes, costs.columns() - column));
+        return lanes_of(di, hn::And(real, hn::MaskFromVec(any)));
+    }
+};
+
+/// Linear assignment by shortest augmenting paths (Jonker and Volgenant), of up to `Size`
+/// slots. A slot that has won its favourite mode pays all that it gains by it. Each that
+/// was outbid then follows the cheapest chain of "I take your mode, you take another"
+/// that ends at a free mode, found by Dijkstra's method on costs plus prices.
+///
+/// Chains differ too much for blocks to keep in step, so here a lane is a mode.
+template <size_t Size>
 class assignment
 {
 public:
-    assignment(const cost_table& costs, size_t n) : d_costs(costs), d_n(n) {}
-
-    HWY_INLINE void solve(index_planes& order, size_t column)
+    /// Costs beyond the last mode stay infinite.
+    explicit assignment(size_t n) : d_n(n), d_costs(n * Size * lanes, never)
     {
-        for (size_t j = 0; j < d_n; j++) {
-            d_price[j] = splat(0);
-            d_owner[j] = splat_int(none);
-        }
-        for (ints slot = take_favourites(); !hn::AllTrue(di, slot < hn::Zero(di));
-             slot = next_waiting()) {
-            hand_over(slot, find_chain(slot));
-        }
-        for (size_t k = 0; k < d_n; k++) {
-            hn::Store(position_of(splat_int(k), d_owner, d_n), di, order.row(k) + column);
+        d_spike[Size] = never;
+    }
+
+    /// Completes `order` in the `blocks` of one vector.
+    HWY_INLINE void solve(index_planes& order,
+                          const planes<float>& costs,
+                          size_t column,
+                          const favourites& wanted,
+                          subset blocks)
+    {
+        take_costs(costs, column, wanted);
+        for (; blocks; blocks &= blocks - 1) {
+            const size_t lane = lowest(blocks);
+            d_block = d_costs.data() + lane * quad;
+            for (subset left = take_favourites(wanted, lane); left; left &= left - 1) {
+                hand_over(order, column + lane, lowest(left), find_chain(lowest(left)));
+            }
         }
     }
 
 private:
     static constexpr int none = -1;
+    static constexpr size_t quad = 4; ///< modes of one block that lie side by side
+    static constexpr hn::CappedTag<float, quad> dq{};
+    static constexpr hn::RebindToSigned<hn::CappedTag<float, quad>> dm{};
+    static constexpr size_t width = hn::MaxLanes(dq);
+    static constexpr size_t parts = Size / width;
+    using part = hn::Vec<decltype(dq)>;
 
-    /// Gives each mode to the slot that would lose most by its second choice, at the
-    /// price of the next highest claim. Returns the first slot that is left out.
-    HWY_INLINE ints take_favourites()
+    static constexpr size_t place(size_t slot, size_t mode)
     {
-        per_chunk<floats>& claims = d_distance;
-        for (size_t j = 0; j < d_n; j++) {
-            claims[j] = splat(-1);
-        }
-        for (size_t k = 0; k < d_n; k++) {
-            cheapest best{ splat(never), hn::Zero(di) };
-            floats loss = splat(never);
-            for (size_t j = 0; j < d_n; j++) {
-                loss = hn::Min(loss, hn::Max(best.cost, d_costs.at(k, j)));
-                best.consider(d_costs.at(k, j), j);
-            }
-            for (size_t j = 0; j < d_n; j++) {
-                const floats claim =
-                    hn::IfThenElse(equal(best.mode, splat_int(j)), loss, splat(-1));
-                d_owner[j] = choose(claim > claims[j], splat_int(k), d_owner[j]);
-                d_price[j] = hn::Max(d_price[j], hn::Min(claim, claims[j]));
-                claims[j] = hn::Max(claims[j], claim);
-            }
-        }
-        for (size_t k = 0; k < d_n; k++) {
-            ints waiting = splat_int(k);
-            for (size_t j = 0; j < d_n; j++) {
-                waiting =
-                    hn::Or(waiting, hn::VecFromMask(di, d_owner[j] == splat_int(k)));
-            }
-            d_waiting[k] = waiting;
-        }
-        return next_waiting();
+        return (slot * Size + mode / quad * quad) * lanes + mode % quad;
     }
 
-    /// Takes the first slot without a mode off the list; `none` where all have one.
-    HWY_INLINE ints next_waiting()
+    /// Takes each slot's least cost off its row, which keeps the small differences of a
+    /// weak slot from drowning in a sum.
+    HWY_INLINE void
+    take_costs(const planes<float>& costs, size_t column, const favourites& wanted)
     {
-        ints slot = splat_int(none);
+        const size_t n = d_n;
+        const size_t stride = costs.stride();
+        for (size_t k = 0; k < n; k++) {
+            const float* const row = costs.row(k * n) + column;
+            const floats least = hn::Load(df, wanted.cost[k].data());
+            const auto extra = [&](size_t j) HWY_ATTR {
+                return j < n ? hn::Load(df, row + j * stride) - least : splat(never);
+            };
+            for (size_t j = 0; j < n; j += quad) {
+                hn::StoreInterleaved4(extra(j),
+                                      extra(j + 1),
+                                      extra(j + 2),
+                                      extra(j + 3),
+                                      df,
+                                      &d_costs[place(k, j)]);
+            }
+        }
+    }
+
+    /// Returns the slots that were outbid.
+    HWY_INLINE subset take_favourites(const favourites& wanted, size_t lane)
+    {
+        for (size_t j = 0; j < Size; j += width) {
+            hn::Store(hn::Zero(dq), dq, &d_price[j]);
+        }
+        subset waiting = 0;
+        subset taken = 0;
         for (size_t k = d_n; k-- > 0;) {
-            slot = hn::IfNegativeThenElse(d_waiting[k], slot, d_waiting[k]);
+            const auto outbid = static_cast<std::uint32_t>(wanted.outbid[k][lane]);
+            const size_t mode =
+                wanted.mode[k][lane] + (outbid & Size); // or a spare place
+            d_owner[mode] = static_cast<std::int32_t>(k);
+            d_price[mode] = wanted.loss[k][lane];
+            waiting = 2 * waiting + (outbid & 1U);
+            taken |= only(wanted.mode[k][lane]);
         }
-        for (size_t k = 0; k < d_n; k++) {
-            d_waiting[k] =
-                hn::Or(d_waiting[k], hn::VecFromMask(di, d_waiting[k] == slot));
-        }
-        return slot;
+        d_free = ~taken;
+        return waiting;
+    }
+
+    HWY_INLINE part priced(size_t slot, size_t p) const
+    {
+        return hn::Load(dq, d_block + place(slot, p * width)) +
+               hn::Load(dq, &d_price[p * width]);
     }
 
     /// Returns the free mode at the chain's end, and raises the prices along the way.
-    HWY_INLINE ints find_chain(ints slot)
+    HWY_INLINE size_t find_chain(size_t slot)
     {
-        const flags idle = equal(slot, splat_int(none));
-        d_costs.pick_row(d_row, slot);
-        cheapest next{ splat(never), hn::Zero(di) };
-        for (size_t j = 0; j < d_n; j++) {
-            d_distance[j] = d_row[j] + d_price[j];
-            d_closed[j] = splat(0);
-            d_before[j] = splat_int(none);
-            next.consider(d_distance[j], j);
+        std::array<part, parts> distance;
+        std::array<part, parts> closed; // `never` once a distance is final, else 0
+        std::array<hn::Vec<decltype(dm)>, parts> before;
+        HWY_UNROLL(8)
+        for (size_t p = 0; p < parts; p++) {
+            distance[p] = priced(slot, p);
+            closed[p] = hn::Zero(dq);
+            before[p] = hn::Set(dm, none);
         }
         // Each round closes a mode that has an owner, and at least one has none.
-        for (size_t round = 1; round < d_n; round++) {
-            const ints owner =
-                choose(idle, splat_int(none), pick(d_owner, d_n, next.mode));
-            const flags arrived = equal(owner, splat_int(none));
-            if (hn::AllTrue(df, arrived)) {
-                break;
+        for (;;) {
+            part least = distance[0] + closed[0];
+            HWY_UNROLL(8)
+            for (size_t p = 1; p < parts; p++) {
+                least = hn::Min(least, distance[p] + closed[p]);
             }
-            next = go_through(next, owner, arrived);
+            least = hn::MinOfLanes(dq, least);
+            subset nearest = 0;
+            HWY_UNROLL(8)
+            for (size_t p = 0; p < parts; p++) {
+                nearest |= lanes_of(dq, distance[p] + closed[p] == least) << (p * width);
+            }
+            if (nearest & d_free) {
+                HWY_UNROLL(8)
+                for (size_t p = 0; p < parts; p++) {
+                    float* const price = &d_price[p * width];
+                    const part rise = hn::Max(least - distance[p], hn::Zero(dq));
+                    hn::Store(hn::Load(dq, price) + rise, dq, price);
+                    hn::Store(before[p], dm, &d_before[p * width]);
+                }
+                return lowest(nearest & d_free);
+            }
+            const size_t mode = lowest(nearest);
+            const auto owner = static_cast<size_t>(d_owner[mode]);
+            const part so_far =
+                least - hn::Set(dq, d_block[place(owner, mode)] + d_price[mode]);
+            const auto via = hn::Set(dm, static_cast<std::int32_t>(mode));
+            HWY_UNROLL(8)
+            for (size_t p = 0; p < parts; p++) {
+                closed[p] += hn::LoadU(dq, &d_spike[Size - mode + p * width]);
+                const part other = priced(owner, p) + closed[p] + so_far;
+                before[p] = hn::IfThenElse(
+                    hn::RebindMask(dm, other < distance[p]), via, before[p]);
+                distance[p] = hn::Min(distance[p], other);
+            }
         }
-        for (size_t j = 0; j < d_n; j++) {
-            const floats rise = next.cost - d_distance[j];
-            d_price[j] = d_price[j] + hn::IfThenElseZero(d_closed[j] > splat(0), rise);
-        }
-        return choose(idle, splat_int(none), next.mode);
-    }
-
-    /// One round of Dijkstra's method. Lanes that have `arrived` stay as they are.
-    HWY_INLINE cheapest go_through(cheapest via, ints owner, flags arrived)
-    {
-        const ints closing = choose(arrived, splat_int(none), via.mode);
-        d_costs.pick_row(d_row, owner);
-        floats paid = splat(0);
-        for (size_t j = 0; j < d_n; j++) {
-            const flags here = equal(closing, splat_int(j));
-            d_row[j] += d_price[j];
-            paid = hn::IfThenElse(here, d_row[j], paid);
-            d_closed[j] = hn::IfThenElse(here, splat(never), d_closed[j]);
-        }
-        const floats so_far = hn::IfThenElse(arrived, splat(never), via.cost - paid);
-
-        cheapest next{ splat(never), hn::Zero(di) };
-        for (size_t j = 0; j < d_n; j++) {
-            const floats distance = d_row[j] + so_far + d_closed[j];
-            d_before[j] = choose(distance < d_distance[j], via.mode, d_before[j]);
-            d_distance[j] = hn::Min(d_distance[j], distance);
-            next.consider(d_distance[j] + d_closed[j], j);
-        }
-        return next;
     }
 
     /// Walks the chain back: each mode goes to the owner of the one before it.
-    HWY_INLINE void hand_over(ints slot, ints mode)
+    HWY_INLINE void
+    hand_over(index_planes& order, size_t column, size_t slot, size_t mode)
     {
-        const ints zero = hn::Zero(di);
-        while (!hn::AllTrue(di, mode < zero)) {
-            const ints before =
-                hn::IfThenElse(mode < zero, mode, pick(d_before, d_n, mode));
-            const ints heir =
-                hn::IfThenElse(before < zero, slot, pick(d_owner, d_n, before));
-            for (size_t j = 0; j < d_n; j++) {
-                d_owner[j] = hn::IfThenElse(mode == splat_int(j), heir, d_owner[j]);
-            }
-            mode = before;
+        d_free &= ~only(mode);
+        for (; d_before[mode] != none; mode = d_before[mode]) {
+            d_owner[mode] = d_owner[d_before[mode]];
+            order(d_owner[mode], column) = static_cast<std::int32_t>(mode);
         }
+        d_owner[mode] = static_cast<std::int32_t>(slot);
+        order(slot, column) = static_cast<std::int32_t>(mode);
     }
 
-    const cost_table& d_costs;
+    HWY_ALIGN std::array<float, 2 * Size> d_price{};
+    HWY_ALIGN std::array<std::int32_t, 2 * Size> d_owner{};
+    HWY_ALIGN std::array<std::int32_t, Size> d_before{};
+    std::array<float, 2 * Size> d_spike{}; ///< zero but for `never` in the middle
     size_t d_n;
-    per_chunk<floats> d_price;
-    per_chunk<ints> d_owner;
-    per_chunk<ints> d_waiting; ///< k while slot k has no mode, else `none`
-    per_chunk<ints> d_before;
-    per_chunk<floats> d_row;
-    per_chunk<floats> d_distance;
-    per_chunk<floats> d_closed; ///< `never` once a mode's distance is final, else 0
+    aligned_vector<float> d_costs;
+    const float* d_block = nullptr;
+    subset d_free = 0; ///< modes with no owner
 };
 
-/// Gives each slot its cheapest mode, and returns whether that is an order in every lane.
-HWY_INLINE bool
-favourites_differ(index_planes& order, const planes<float>& cost, size_t column)
+template <size_t Size>
+void assign(index_planes& order, const planes<float>& costs)
 {
-    const size_t n = order.rows();
-    const auto real = hn::FirstN(di, std::min(lanes, cost.columns() - column));
-    per_chunk<ints> taken;
-    for (size_t k = 0; k < n; k++) {
-        cheapest best{ splat(never), hn::Zero(di) };
-        for (size_t j = 0; j < n; j++) {
-            best.consider(hn::Load(df, cost.row(k * n + j) + column), j);
+    if constexpr (Size < modes::max_chunks) {
+        if (order.rows() > Size) {
+            return assign<2 * Size>(order, costs);
         }
-        taken[k] = best.mode;
-        for (size_t i = 0; i < k; i++) {
-            if (!hn::AllFalse(di, hn::And(real, taken[i] == best.mode))) {
-                return false;
-            }
-        }
-        hn::Store(best.mode, di, order.row(k) + column);
     }
-    return true;
+    favourites wanted;
+    assignment<Size> solver(order.rows());
+    for (size_t column = 0; column < order.columns(); column += lanes) {
+        if (const subset blocks = wanted.find(order, costs, column)) {
+            solver.solve(order, costs, column, wanted, blocks);
+        }
+    }
 }
 
 HWY_INLINE void take_greedily(index_planes& order,
@@ -304,12 +365,12 @@ HWY_INLINE void take_greedily(index_planes& order,
     for (size_t turn = 0; turn < n; turn++) {
         cheapest strongest{ splat(never), hn::Zero(di) };
         for (size_t k = 0; k < n; k++) {
-            strongest.consider(waiting[k], k);
+            strongest.consider(waiting[k], splat_int(k));
         }
         costs.pick_row(row, strongest.mode);
         cheapest best{ splat(never), hn::Zero(di) };
         for (size_t j = 0; j < n; j++) {
-            best.consider(row[j] + closed[j], j);
+            best.consider(row[j] + closed[j], splat_int(j));
         }
         for (size_t i = 0; i < n; i++) {
             const flags served = equal(strongest.mode, splat_int(i));
@@ -326,16 +387,14 @@ HWY_INLINE void take_greedily(index_planes& order,
 
 void search_kernel(index_planes& order, const mode_costs& costs, bool exact)
 {
+    if (exact) {
+        return assign<4>(order, costs.cost);
+    }
+    favourites wanted;
     cost_table table(order.rows());
-    assignment solver(table, order.rows());
     for (size_t column = 0; column < order.columns(); column += lanes) {
-        if (favourites_differ(order, costs.cost, column)) {
-            continue;
-        }
-        table.fill(costs.cost, column);
-        if (exact) {
-            solver.solve(order, column);
-        } else {
+        if (wanted.find(order, costs.cost, column)) {
+            table.fill(costs.cost, column);
             take_greedily(order, table, costs.strength, column);
         }
     }
