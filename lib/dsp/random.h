@@ -41,6 +41,8 @@ public:
     /// CN(0, variance): each of the two parts has half the variance.
     void gaussian(span<cf32> out, float variance = 1.0F);
     void gaussian(complex_planes& out, float variance = 1.0F);
+    /// A value for each of `shape`, which multiplies its variance. Resizes `out`.
+    void gaussian(complex_planes& out, const planes<float>& shape, float variance);
 
     /// The power of a Rayleigh channel: from 1e-13 to 31 times the mean, never zero.
     void exponential(span<float> out, float mean = 1.0F);
@@ -72,8 +74,9 @@ private:
 /// The Box-Muller transform behind gaussian(), open so that its far tails can be tested.
 /// Two words of one shape give CN(0, 1), whose power is −ln u. The 44 bits of u are
 /// `high` followed by the last 12 bits of `low`; the other 20 give the phase.
+/// With no `low`, one word gives both, which serves for u from 2^-16 to 1 − 2^-16.
 void box_muller(complex_planes& out,
                 const planes<std::uint32_t>& high,
-                const planes<std::uint32_t>& low);
+                const planes<std::uint32_t>* low);
 
 } // namespace gr::imrelay::core

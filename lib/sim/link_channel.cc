@@ -72,7 +72,7 @@ void drop_weakest_kernel(planes<float>& power)
     power.resize(last, power.columns()); // the stride stays, and so does the content
 }
 
-/// On entry, `received` holds unit noise and the channel's power.
+/// On entry, `received` holds the noise and the channel's power.
 void receive_kernel(core::observations& received,
                     const core::complex_planes& sent,
                     float mean_snr)
@@ -86,9 +86,8 @@ void receive_kernel(core::observations& received,
     const size_t end = received.rows() * received.snr.stride();
     for (size_t i = 0; i < end; i += hn::Lanes(d)) {
         const auto gain = hn::Load(d, snr + i) * hn::Set(d, mean_snr);
-        const auto deviation = hn::Sqrt(gain);
-        const auto noise_re = deviation * hn::Load(d, re + i);
-        const auto noise_im = deviation * hn::Load(d, im + i);
+        const auto noise_re = hn::Load(d, re + i);
+        const auto noise_im = hn::Load(d, im + i);
         hn::Store(gain, d, snr + i);
         hn::Store(hn::MulAdd(gain, hn::Load(d, x_re + i), noise_re), d, re + i);
         hn::Store(hn::MulAdd(gain, hn::Load(d, x_im + i), noise_im), d, im + i);
@@ -192,8 +191,7 @@ private:
             HWY_DYNAMIC_DISPATCH(drop_weakest_kernel)(power);
         }
 
-        received.matched.resize(sent.rows(), sent.columns());
-        d_random.gaussian(received.matched);
+        d_random.gaussian(received.matched, power, d_mean_snr);
         HWY_DYNAMIC_DISPATCH(receive_kernel)(received, sent, d_mean_snr);
     }
 

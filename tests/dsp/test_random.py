@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio.imrelay import _core
-from scipy import stats
+from scipy import integrate, stats
 
 DRAWS = {
     "words": (),
@@ -92,12 +92,37 @@ def test_the_tail_beyond_six_sigma(simd_target, sigmas):
         assert share == pytest.approx(2 * stats.norm.sf(sigmas), rel=0.04, abs=0)
 
 
+def test_one_word_gives_the_power_between_the_far_tails(simd_target):
+    small = (2 ** np.random.default_rng(1).uniform(16, 31, 20_000)).astype(np.int64)
+    words = np.concatenate([small, 2**32 - 1 - small])
+    power = np.abs(_core.box_muller(words)) ** 2
+    assert np.allclose(power, -np.log((words + 0.5) / 2**32), rtol=1e-5, atol=4e-8)
+
+
+@pytest.mark.parametrize("degrees", [0, 30, 45, 90, 200])
+def test_one_word_gives_the_tail_in_every_direction(degrees):
+    """All the words that can reach 4 sigma, less the 2^16 that are never used alone."""
+    values = _core.box_muller(np.arange(2**16, 2**21)) * np.sqrt(2)
+    beyond = np.count_nonzero((values * np.exp(1j * np.radians(degrees))).real > 4)
+    far, _ = integrate.quad(lambda u: np.arccos(4 / np.sqrt(-2 * np.log(u))) / np.pi, 0, 2**-16)
+    assert beyond / 2**32 + far == pytest.approx(stats.norm.sf(4), rel=3e-4, abs=0)
+
+
 def test_deep_fades_are_finer_than_one_word_can_make_them():
     power = _core.RandomStream(3).exponential(2**23, 1).astype(float)
     deep = power[power < 1e-5]
     low, high = stats.poisson(1e-5 * power.size).interval(0.999)
     assert low <= deep.size <= high
     assert stats.kstest(-np.expm1(-deep) * 2**32 % 1, "uniform").pvalue > 1e-3
+
+
+def test_the_largest_noise_is_finer_than_one_word_can_make_it():
+    """Beyond u = 2^-16 a value has a phase of its own, so it lies off the lattice."""
+    noise = _core.RandomStream(4).complex_gaussian(2**23, 1)
+    large = noise[np.abs(noise) ** 2 > 17 * np.log(2)]
+    lattice = _core.box_muller(np.arange(2**15))
+    assert large.size > 30
+    assert np.median([np.abs(lattice - each).min() for each in large]) > 1e-3
 
 
 def test_the_stream_itself_reaches_five_sigma_as_often_as_it_should():

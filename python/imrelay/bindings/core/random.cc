@@ -29,15 +29,19 @@ auto scaled_drawing(void (random_stream::*method)(span<T>, float))
     };
 }
 
-array<cf32> box_muller(const array<std::uint32_t>& high, const array<std::uint32_t>& low)
+array<cf32> box_muller(const array<std::uint32_t>& high,
+                       const std::optional<array<std::uint32_t>>& low)
 {
-    require(low.size() == high.size(), "len(low)", low.size(), "must equal len(high)");
     core::planes<std::uint32_t> high_row;
     core::planes<std::uint32_t> low_row;
     core::to_planes(high_row, view(high), 1);
-    core::to_planes(low_row, view(low), 1);
+    if (low) {
+        require(
+            low->size() == high.size(), "len(low)", low->size(), "must equal len(high)");
+        core::to_planes(low_row, view(*low), 1);
+    }
     core::complex_planes values;
-    core::box_muller(values, high_row, low_row);
+    core::box_muller(values, high_row, low ? &low_row : nullptr);
     array<cf32> out(high.size());
     core::from_planes(writable_view(out), values);
     return out;
@@ -58,7 +62,7 @@ void bind_random(py::module_& module)
         .def("gaussian", scaled_drawing<float>(&random_stream::gaussian))
         .def("complex_gaussian", scaled_drawing<cf32>(&random_stream::gaussian))
         .def("exponential", scaled_drawing<float>(&random_stream::exponential));
-    module.def("box_muller", &box_muller);
+    module.def("box_muller", &box_muller, "high"_a, "low"_a = py::none());
 }
 
 const registration random_numbers(stage::interfaces, bind_random);
