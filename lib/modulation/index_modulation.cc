@@ -70,6 +70,36 @@ void unpack_plain_kernel(bit_planes& bits, const label_planes& labels, size_t la
     }
 }
 
+/// Whether a vector of subblocks, with silence on their idle subcarriers, adds to no
+/// count. At the SNRs where a curve spends its time, most are so. \pre n <= 32
+HWY_INLINE bool is_flawless(ints sent,
+                            const label_planes& sent_labels,
+                            ints found,
+                            const label_planes& found_labels,
+                            const planes<float>& scores,
+                            size_t column)
+{
+    auto differences = hn::Xor(sent, found);
+    auto worst_active = splat(INFINITY);
+    auto best_idle = splat(impossible);
+    auto rest = hn::ShiftLeftSame(sent, static_cast<int>(32 - scores.rows()));
+    for (size_t j = scores.rows(); j-- > 0; rest = hn::ShiftLeft<1>(rest)) {
+        const size_t at = j * scores.stride() + column;
+        const auto ones = hn::BroadcastSignBit(rest);
+        const auto active = hn::MaskFromVec(hn::BitCast(df, ones));
+        const auto score = hn::Load(df, scores.row(0) + at);
+        differences = hn::OrAnd(differences,
+                                ones,
+                                hn::Xor(hn::Load(di, sent_labels.row(0) + at),
+                                        hn::Load(di, found_labels.row(0) + at)));
+        worst_active = hn::IfThenElse(active, hn::Min(worst_active, score), worst_active);
+        best_idle = hn::IfThenElse(active, best_idle, hn::Max(best_idle, score));
+    }
+    return hn::AllTrue(di,
+                       hn::And(differences == hn::Zero(di),
+                               hn::RebindMask(di, worst_active > best_idle)));
+}
+
 im_errors count_kernel(const index_modulation& scheme,
                        const pattern_planes& sent_patterns,
                        const label_planes& sent_labels,
@@ -91,6 +121,11 @@ im_errors count_kernel(const index_modulation& scheme,
         const score_column scores(all_scores, column);
         const auto sent = load_subsets(sent_patterns, column);
         const auto found = load_subsets(found_patterns, column);
+        if (!dual && n <= 32 &&
+            is_flawless(
+                sent.low, sent_labels, found.low, active_labels, all_scores, column)) {
+            continue;
+        }
         auto wrong = hn::Zero(di);
         auto best_idle = splat(impossible);
         for (size_t j = 0; j < n; j++) {

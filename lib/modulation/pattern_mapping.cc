@@ -70,10 +70,13 @@ HWY_INLINE ranks rank_lanes(const pattern_set& set, const subsets& active)
 
 HWY_INLINE ints find_in_table(const pattern_set& set, const subsets& active)
 {
+    const auto& words = set.table_words();
     auto index = hn::Zero(di);
-    for (size_t r = 1; r < set.table().size(); r++) {
-        const auto found = same(active, splat_subset(set.table()[r]));
-        index = hn::IfThenElse(found, splat_int(r), index);
+    auto number = hn::Zero(di);
+    for (size_t r = 1; r < words.columns(); r++) {
+        const subsets entry{ hn::Set(di, words(0, r)), hn::Set(di, words(1, r)) };
+        number += splat_int(1);
+        index = hn::IfThenElse(same(active, entry), number, index);
     }
     return index;
 }
@@ -224,22 +227,29 @@ void spread_kernel(label_planes& labels,
                 placed = members.after(placed, j, column);
             }
         }
-        const auto flip = splat_int(which == side::active ? 0 : -1);
         const auto lower = splat_int(only(shift) - 1);
         for (size_t j = 0; j < n; j++) {
             const std::int32_t* const words = patterns.row(j / 32);
             std::int32_t* const out = labels.row(j);
             const auto bit = splat_int(only(j % 32));
-            for (size_t i = 0; i < stride; i += lanes) {
-                const auto old = hn::Load(di, out + i);
-                const auto part = hn::ShiftLeftSame(
-                    hn::PromoteTo(di, hn::Load(d8, parts + j * stride + i)),
-                    static_cast<int>(shift));
-                const auto member =
-                    hn::TestBit(hn::Xor(hn::Load(di, words + i), flip), bit);
-                hn::Store(hn::IfThenElse(member, hn::Or(part, hn::And(old, lower)), old),
-                          di,
-                          out + i);
+            const auto wanted = splat_int(which == side::active ? only(j % 32) : 0);
+            const std::uint8_t* const given = parts + j * stride;
+            const auto place = [&](const auto& joined) HWY_ATTR {
+                for (size_t i = 0; i < stride; i += lanes) {
+                    const auto old = hn::Load(di, out + i);
+                    const auto part = hn::PromoteTo(di, hn::Load(d8, given + i));
+                    const auto member = hn::And(hn::Load(di, words + i), bit) == wanted;
+                    hn::Store(
+                        hn::IfThenElse(member, joined(part, old), old), di, out + i);
+                }
+            };
+            if (shift == 0) {
+                place([](ints part, ints /*old*/) HWY_ATTR { return part; });
+            } else {
+                place([&](ints part, ints old) HWY_ATTR {
+                    return hn::OrAnd(
+                        hn::ShiftLeftSame(part, static_cast<int>(shift)), old, lower);
+                });
             }
         }
     }
