@@ -8,7 +8,6 @@ namespace kernels = channel_kernels;
 
 constexpr std::uint64_t noise_key = 0x6e6f6973;      // "nois"
 constexpr std::uint64_t oscillator_key = 0x6f736369; // "osci"
-constexpr size_t block = 1024;
 
 bool is_ideal_receiver(const impairments& rf)
 {
@@ -66,6 +65,7 @@ front_end::front_end(const noise_settings& noise,
             rf.phase_noise_bandwidth,
             "must be above 0");
     set_noise_power(noise.power);
+    d_noise.resize(1, block);
     const float steps = rf.adc_bits ? static_cast<float>(1U << (rf.adc_bits - 1)) : 0;
     d_faults = { rf.image, noise.dc, steps };
     if (is_ideal_receiver(rf)) {
@@ -84,8 +84,7 @@ front_end::front_end(const noise_settings& noise,
                         kernels::buffer(block),
                         kernels::buffer(block),
                         std::vector<cf32>(block),
-                        std::vector<float>(block),
-                        block });
+                        std::vector<float>(block) });
     d_impaired->random.gaussian(span<float>(&d_impaired->phase, 1),
                                 static_cast<float>(variance));
     std::fill_n(d_impaired->turns.at().re, block, 1.0F);
@@ -94,37 +93,39 @@ front_end::front_end(const noise_settings& noise,
 void front_end::set_noise_power(double power)
 {
     require(power >= 0 && power <= 1e36, "noise power", power, "must be from 0 to 1e36");
-    d_power = static_cast<float>(power);
+    d_deviation = static_cast<float>(std::sqrt(power));
 }
 
 void front_end::receive(span<cf32> out, kernels::cursor signal)
 {
-    if (d_power > 0) {
-        d_random.gaussian(out, d_power);
-    } else {
-        std::fill(out.begin(), out.end(), 0.0F);
-    }
-    if (!d_impaired) {
-        kernels::join_add(out, signal, d_faults.dc);
-        return;
-    }
-    impaired_state& state = *d_impaired;
     while (!out.empty()) {
-        if (state.used == block) {
-            state.refill();
+        if (d_used == block) {
+            d_has_noise = false;
+            d_used = 0;
+            if (d_impaired) {
+                d_impaired->refill();
+            }
         }
-        const span<cf32> part = out.first(std::min(out.size(), block - state.used));
-        const kernels::cursor total = state.total.at();
-        kernels::join_add(part, signal, 0);
-        kernels::split(total, part);
-        kernels::impair(total,
-                        state.added.at(state.used),
-                        state.turns.at(state.used),
-                        part.size(),
-                        d_faults);
-        std::fill(part.begin(), part.end(), 0.0F);
-        kernels::join_add(part, total, 0);
-        state.used += part.size();
+        if (!d_has_noise && d_deviation > 0) {
+            d_random.gaussian(d_noise);
+            d_has_noise = true;
+        }
+        const span<cf32> part = out.first(std::min(out.size(), block - d_used));
+        const auto noise =
+            kernels::cursor{ d_noise.re.row(0), d_noise.im.row(0) } + d_used;
+        kernels::join_add(
+            part, signal, noise, d_deviation, d_impaired ? cf32() : d_faults.dc);
+        if (d_impaired) {
+            const kernels::cursor total = d_impaired->total.at();
+            kernels::split(total, part);
+            kernels::impair(total,
+                            d_impaired->added.at(d_used),
+                            d_impaired->turns.at(d_used),
+                            part.size(),
+                            d_faults);
+            kernels::join(part, total);
+        }
+        d_used += part.size();
         signal = signal + part.size();
         out = out.subspan(part.size());
     }
@@ -141,7 +142,6 @@ void front_end::impaired_state::refill()
         }
         kernels::phasors(turns.at(), phases);
     }
-    used = 0;
 }
 
 } // namespace gr::imrelay::core

@@ -38,12 +38,17 @@ public:
     void receive(span<cf32> out, channel_kernels::cursor signal);
 
 private:
+    // Noise, interference and phase noise are made a whole block at a time, so that they
+    // do not depend on how the stream is cut.
+    static constexpr size_t block = 1024;
+
     random_stream d_random;
-    float d_power = 0;
+    float d_deviation = 0;
+    complex_planes d_noise; // of unit power
+    bool d_has_noise = false;
+    size_t d_used = block;
     channel_kernels::receiver_faults d_faults;
 
-    // Interference and phase noise are made a whole block at a time, so that they do not
-    // depend on how the stream is cut.
     struct impaired_state {
         interference others;
         random_stream random; // the same for all antennas, which share an oscillator
@@ -55,7 +60,6 @@ private:
         channel_kernels::buffer total;
         std::vector<cf32> samples;
         std::vector<float> phases;
-        size_t used;
 
         void refill();
     };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/kernels.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "channel/kernels.cc"
 #include <hwy/foreach_target.h>
@@ -8,20 +10,41 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include "dsp/complex-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::core::channel_kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+using core::HWY_NAMESPACE::broadcast;
+using core::HWY_NAMESPACE::for_each_vector;
+using core::HWY_NAMESPACE::load;
+using core::HWY_NAMESPACE::make_complex;
+using core::HWY_NAMESPACE::store;
+
+template <class D>
+HWY_INLINE auto load_at(D d, cursor from)
+{
+    return make_complex(hn::LoadU(d, from.re), hn::LoadU(d, from.im));
+}
+
 size_t run_length_kernel(span<const cf32> in, bool silent)
 {
-    const hn::ScalableTag<float> d;
+    // A lane is a sample, which is zero if nothing but its signs is set.
+    const hn::ScalableTag<std::uint64_t> d;
+    const size_t step = hn::Lanes(d);
+    const auto are_zero = [&](size_t i) HWY_ATTR {
+        const auto bits = hn::LoadU(d, reinterpret_cast<const std::uint64_t*>(&in[i]));
+        return hn::And(bits, hn::Set(d, 0x7FFFFFFF7FFFFFFF)) == hn::Zero(d);
+    };
     size_t i = 0;
-    for (; i + hn::Lanes(d) <= in.size(); i += hn::Lanes(d)) {
-        auto re = hn::Zero(d);
-        auto im = hn::Zero(d);
-        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&in[i]), re, im);
-        const auto zero = hn::Or(re, im) == hn::Zero(d);
-        if (!(silent ? hn::AllTrue(d, zero) : hn::AllFalse(d, zero))) {
+    for (; i + 4 * step <= in.size(); i += 4 * step) {
+        const auto a = are_zero(i);
+        const auto b = are_zero(i + step);
+        const auto c = are_zero(i + 2 * step);
+        const auto e = are_zero(i + 3 * step);
+        if (!(silent ? hn::AllTrue(d, hn::And(hn::And(a, b), hn::And(c, e)))
+                     : hn::AllFalse(d, hn::Or(hn::Or(a, b), hn::Or(c, e))))) {
             break;
         }
     }
@@ -33,40 +56,30 @@ size_t run_length_kernel(span<const cf32> in, bool silent)
 
 void split_kernel(cursor out, span<const cf32> in)
 {
-    const hn::ScalableTag<float> d;
-    size_t i = 0;
-    for (; i + hn::Lanes(d) <= in.size(); i += hn::Lanes(d)) {
-        auto re = hn::Zero(d);
-        auto im = hn::Zero(d);
-        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&in[i]), re, im);
-        hn::StoreU(re, d, out.re + i);
-        hn::StoreU(im, d, out.im + i);
-    }
-    for (; i < in.size(); i++) {
-        out.re[i] = in[i].real();
-        out.im[i] = in[i].imag();
-    }
+    for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
+        const auto x = load(d, &in[i]);
+        hn::StoreU(x.re, d, out.re + i);
+        hn::StoreU(x.im, d, out.im + i);
+    });
 }
 
-void join_add_kernel(span<cf32> out, cursor in, cf32 offset)
+void join_kernel(span<cf32> out, cursor in)
 {
-    const hn::ScalableTag<float> d;
-    const auto offset_re = hn::Set(d, offset.real());
-    const auto offset_im = hn::Set(d, offset.imag());
-    size_t i = 0;
-    for (; i + hn::Lanes(d) <= out.size(); i += hn::Lanes(d)) {
-        auto* parts = reinterpret_cast<float*>(&out[i]);
-        auto re = hn::Zero(d);
-        auto im = hn::Zero(d);
-        hn::LoadInterleaved2(d, parts, re, im);
-        hn::StoreInterleaved2(re + (hn::LoadU(d, in.re + i) + offset_re),
-                              im + (hn::LoadU(d, in.im + i) + offset_im),
-                              d,
-                              parts);
-    }
-    for (; i < out.size(); i++) {
-        out[i] += cf32(in.re[i], in.im[i]) + offset;
-    }
+    for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+        store(load_at(d, in + i), d, &out[i]);
+    });
+}
+
+void join_add_kernel(span<cf32> out, cursor in, cursor added, float gain, cf32 offset)
+{
+    for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+        const auto x = load_at(d, in + i) + broadcast(d, offset);
+        const auto more = load_at(d, added + i);
+        const auto by = hn::Set(d, gain);
+        store(make_complex(hn::MulAdd(more.re, by, x.re), hn::MulAdd(more.im, by, x.im)),
+              d,
+              &out[i]);
+    });
 }
 
 void real_taps_kernel(cursor out, cursor in, size_t count, span<const float> taps)
@@ -128,19 +141,30 @@ void add_ramped_kernel(cursor total, cursor in, size_t count, size_t first)
     }
 }
 
-void add_product_kernel(cursor total, cursor a, cursor b, size_t count)
+template <class Factor>
+HWY_INLINE void add_times(cursor total, cursor in, size_t count, const Factor& factor)
 {
     const hn::ScalableTag<float> d;
     for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-        const auto a_re = hn::LoadU(d, a.re + i);
-        const auto a_im = hn::LoadU(d, a.im + i);
-        const auto b_re = hn::LoadU(d, b.re + i);
-        const auto b_im = hn::LoadU(d, b.im + i);
-        const auto re = hn::MulAdd(a_re, b_re, hn::LoadU(d, total.re + i));
-        const auto im = hn::MulAdd(a_re, b_im, hn::LoadU(d, total.im + i));
-        hn::StoreU(hn::NegMulAdd(a_im, b_im, re), d, total.re + i);
-        hn::StoreU(hn::MulAdd(a_im, b_re, im), d, total.im + i);
+        const auto a = load_at(d, in + i);
+        const auto b = factor(d, i);
+        const auto re = hn::MulAdd(a.re, b.re, hn::LoadU(d, total.re + i));
+        const auto im = hn::MulAdd(a.re, b.im, hn::LoadU(d, total.im + i));
+        hn::StoreU(hn::NegMulAdd(a.im, b.im, re), d, total.re + i);
+        hn::StoreU(hn::MulAdd(a.im, b.re, im), d, total.im + i);
     }
+}
+
+void add_product_kernel(cursor total, cursor a, cursor b, size_t count)
+{
+    add_times(
+        total, a, count, [b](auto d, size_t i) HWY_ATTR { return load_at(d, b + i); });
+}
+
+void add_multiple_kernel(cursor total, cursor a, cf32 b, size_t count)
+{
+    add_times(
+        total, a, count, [b](auto d, size_t /*i*/) HWY_ATTR { return broadcast(d, b); });
 }
 
 void polyphase_kernel(span<cf32> out, cursor in, const filter_step* steps, size_t length)
@@ -226,15 +250,23 @@ namespace gr::imrelay::core::channel_kernels {
 
 HWY_EXPORT(run_length_kernel);
 HWY_EXPORT(split_kernel);
+HWY_EXPORT(join_kernel);
 HWY_EXPORT(join_add_kernel);
 HWY_EXPORT(real_taps_kernel);
 HWY_EXPORT(complex_taps_kernel);
 HWY_EXPORT(add_ramped_kernel);
 HWY_EXPORT(add_product_kernel);
+HWY_EXPORT(add_multiple_kernel);
 HWY_EXPORT(polyphase_kernel);
 HWY_EXPORT(compress_kernel);
 HWY_EXPORT(phasors_kernel);
 HWY_EXPORT(impair_kernel);
+
+void buffer::clear(size_t from, size_t count)
+{
+    std::memset(d_re.data() + from, 0, count * sizeof(float));
+    std::memset(d_im.data() + from, 0, count * sizeof(float));
+}
 
 size_t run_length(span<const cf32> in, bool silent)
 {
@@ -246,9 +278,11 @@ void split(cursor out, span<const cf32> in)
     HWY_DYNAMIC_DISPATCH(split_kernel)(out, in);
 }
 
-void join_add(span<cf32> out, cursor in, cf32 offset)
+void join(span<cf32> out, cursor in) { HWY_DYNAMIC_DISPATCH(join_kernel)(out, in); }
+
+void join_add(span<cf32> out, cursor in, cursor added, float gain, cf32 offset)
 {
-    HWY_DYNAMIC_DISPATCH(join_add_kernel)(out, in, offset);
+    HWY_DYNAMIC_DISPATCH(join_add_kernel)(out, in, added, gain, offset);
 }
 
 void correlate(cursor out, cursor in, size_t count, span<const float> taps)
@@ -269,6 +303,11 @@ void add_ramped(cursor total, cursor in, size_t count, size_t first)
 void add_product(cursor total, cursor a, cursor b, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(add_product_kernel)(total, a, b, count);
+}
+
+void add_product(cursor total, cursor a, cf32 b, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(add_multiple_kernel)(total, a, b, count);
 }
 
 void polyphase(span<cf32> out, cursor in, const filter_step* steps, size_t length)

@@ -32,11 +32,7 @@ public:
     }
     size_t size() const { return d_re.size() - overrun; }
     cursor at(size_t index = 0) { return cursor{ d_re.data(), d_im.data() } + index; }
-    void clear(size_t from, size_t count)
-    {
-        std::fill_n(d_re.data() + from, count, 0.0F);
-        std::fill_n(d_im.data() + from, count, 0.0F);
-    }
+    void clear(size_t from, size_t count);
 
 private:
     aligned_vector<float> d_re;
@@ -49,9 +45,10 @@ size_t run_length(span<const cf32> in, bool silent);
 
 /// out[i] = in[i], with no overrun.
 void split(cursor out, span<const cf32> in);
+void join(span<cf32> out, cursor in);
 
-/// out[i] += in[i] + offset, with no overrun.
-void join_add(span<cf32> out, cursor in, cf32 offset);
+/// out[i] = in[i] + gain added[i] + offset, with no overrun.
+void join_add(span<cf32> out, cursor in, cursor added, float gain, cf32 offset);
 
 /// out[i] = Σ taps[k] in[i + k]. Real taps must be even in number.
 void correlate(cursor out, cursor in, size_t count, span<const float> taps);
@@ -62,6 +59,7 @@ void add_ramped(cursor total, cursor in, size_t count, size_t first);
 
 /// total[i] += a[i] b[i].
 void add_product(cursor total, cursor a, cursor b, size_t count);
+void add_product(cursor total, cursor a, cf32 b, size_t count);
 
 /// One output of a polyphase filter: its first input, and the taps of its phase.
 struct filter_step {

@@ -92,6 +92,11 @@ void radio_link::add_to(kernels::cursor total, sample_index first, size_t count)
         return;
     }
     fade(first, count);
+    if (d_phase_step == 0) {
+        const cf32 carrier(d_gain * carrier_at(0, d_phase));
+        kernels::add_product(total, d_faded.at(), carrier, count);
+        return;
+    }
     make_carrier(first, count);
     kernels::add_product(total, d_faded.at(), d_work.at(), count);
 }

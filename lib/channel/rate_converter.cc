@@ -65,9 +65,7 @@ size_t rate_converter::readable() const
 void rate_converter::read(span<cf32> out)
 {
     if (d_reach == 0) {
-        std::fill(out.begin(), out.end(), cf32());
-        channel_kernels::join_add(
-            out, d_input.at(static_cast<size_t>(d_read - d_begin)), 0);
+        channel_kernels::join(out, d_input.at(static_cast<size_t>(d_read - d_begin)));
         d_read += static_cast<sample_index>(out.size());
         return;
     }

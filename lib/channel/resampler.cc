@@ -95,8 +95,25 @@ void resampler::make_room(size_t count)
     d_input.resize(std::max(d_input.size(), 2 * kept + count));
 }
 
+void resampler::write_silence(sample_index until)
+{
+    if (d_needed > d_end) {
+        d_begin = d_end = std::min(d_needed, until);
+    }
+    if (until > d_end) {
+        const auto count = static_cast<size_t>(until - d_end);
+        make_room(count);
+        d_input.clear(static_cast<size_t>(d_end - d_begin), count);
+        d_end = until;
+    }
+}
+
 void resampler::push(span<const cf32> in)
 {
+    if (in.empty()) {
+        return;
+    }
+    write_silence(d_pushed);
     make_room(in.size());
     channel_kernels::split(d_input.at(static_cast<size_t>(d_end - d_begin)), in);
     d_end += static_cast<sample_index>(in.size());
@@ -106,10 +123,7 @@ void resampler::push(span<const cf32> in)
 
 void resampler::push_silence(size_t count)
 {
-    make_room(count);
-    d_input.clear(static_cast<size_t>(d_end - d_begin), count);
-    d_end += static_cast<sample_index>(count);
-    d_pushed = d_end;
+    d_pushed += static_cast<sample_index>(count);
     d_activity.push_silence(count);
 }
 
@@ -135,12 +149,8 @@ channel_kernels::cursor resampler::read(sample_index first, size_t count)
     };
     const sample_index end = first + static_cast<sample_index>(count);
     d_needed = whole(first) - d_reach;
-    if (end > known() && whole(end) + d_reach > d_end) {
-        const auto zeros = static_cast<size_t>(whole(end) + d_reach - d_end);
-        make_room(zeros);
-        d_input.clear(static_cast<size_t>(d_end - d_begin), zeros);
-        d_end += static_cast<sample_index>(zeros);
-    }
+    const sample_index reached = whole(end) + d_reach;
+    write_silence(end > known() ? reached : std::min(reached, d_pushed));
     if (d_reach == 0) {
         return input(whole(first));
     }

@@ -46,6 +46,8 @@ private:
     double offset(double n) const { return n * d_drift - d_delay; }
     sample_index first_reaching(sample_index input, sample_index reach) const;
     void make_room(size_t count);
+    /// Silence is written only when it is about to be read, or a burst follows it.
+    void write_silence(sample_index until);
 
     double d_drift;
     double d_delay;
