@@ -19,6 +19,8 @@ target_compile_definitions(gnuradio-imrelay-core PRIVATE ${simd_definitions})
 # Without -fcx-limited-range, every complex product calls a library routine to mend infinities.
 target_compile_options(gnuradio-imrelay-core PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition> -fno-math-errno)
+# Else its calls to templates, such as std::fill, would go to the bindings' unoptimised copies.
+target_link_options(gnuradio-imrelay-core PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 target_compile_features(gnuradio-imrelay-core INTERFACE cxx_std_17)
 
 if(IMRELAY_CORE_ONLY)
