@@ -25,8 +25,8 @@ enum class unused_index {
 /// How soft index bits are found where the patterns are many.
 enum class soft_rule {
     exact, ///< max-log over all patterns
-    /// Over a short list of rivals; see rival_search.cc. Signs are exact. A size is cut
-    /// to nine significant bits, and is too large if the list lacks the bit's best rival.
+    /// Over a short list of rivals; see rival_search.cc. Signs are exact. A size is too
+    /// large if the list lacks the bit's best rival, but at most 10 above the least size.
     fast
 };
 
@@ -122,6 +122,7 @@ public:
     const planes<std::int32_t>& rank_steps() const { return d_rank_steps; }
 
 private:
+    /// Sizes are upper bounds on the exact ones, cut to nine significant bits.
     void soft_bits_from_rivals(soft_planes& soft, const planes<float>& scores) const;
 
     size_t d_n;

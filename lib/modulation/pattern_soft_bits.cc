@@ -195,6 +195,28 @@ void soft_index_kernel(soft_planes& soft,
     }
 }
 
+/// A list of rivals now and then lacks the pattern sent, and leaves a wrong bit far too
+/// confident. That would cost a code over 0.1 dB at low error rates, where a cap well
+/// above the nearest rival's loss costs next to nothing.
+void cap_soft_kernel(soft_planes& soft, size_t bits)
+{
+    constexpr float margin = 10; // nats; the loss is much the same from 6 to 15
+    const size_t stride = soft.stride();
+    for (size_t column = 0; column < soft.columns(); column += lanes) {
+        float* const first = soft.row(0) + column;
+        auto least = splat(-impossible);
+        for (size_t bit = 0; bit < bits; bit++) {
+            least = hn::Min(least, hn::Abs(hn::Load(df, first + bit * stride)));
+        }
+        const auto cap = least + splat(margin);
+        for (size_t bit = 0; bit < bits; bit++) {
+            const auto value = hn::Load(df, first + bit * stride);
+            hn::Store(
+                hn::Min(hn::Max(value, hn::Neg(cap)), cap), df, first + bit * stride);
+        }
+    }
+}
+
 void soft_label_kernel(soft_planes& soft,
                        size_t first,
                        const pattern_set& set,
@@ -247,6 +269,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::imrelay::core {
 
 HWY_EXPORT(soft_index_kernel);
+HWY_EXPORT(cap_soft_kernel);
 HWY_EXPORT(soft_label_kernel);
 
 void pattern_set::soft_index_bits(soft_planes& soft,
@@ -260,6 +283,8 @@ void pattern_set::soft_index_bits(soft_planes& soft,
     soft_bits_from_rivals(soft, scores);
     if (rule == soft_rule::exact) {
         d_tree->refine(soft, scores);
+    } else {
+        HWY_DYNAMIC_DISPATCH(cap_soft_kernel)(soft, d_index_bits);
     }
 }
 

@@ -41,7 +41,7 @@ public:
 
     HWY_INLINE void load(const float* soft, size_t stride)
     {
-        constexpr float slack = 1 + 0x1p-7F; // over what soft_rule::fast cuts off
+        constexpr float slack = 1 + 0x1p-7F; // over what the list of rivals cuts off
         std::uint64_t best = 0;
         float ceiling = 0;
         for (size_t bit = 0; bit < d_bits; bit++) {

@@ -5,10 +5,10 @@
 
 namespace gr::imrelay::core {
 
-/// Makes the soft index bits of soft_rule::fast exact.
+/// Makes the soft index bits from a list of rivals exact.
 ///
 /// Deciding the subcarriers in turn makes a binary tree in which each node covers a range
-/// of ranks. The fast soft bits are upper bounds, and close ones. So the search need
+/// of ranks. Those soft bits are upper bounds, and close ones. So the search need
 /// enter only a range that can flip some bit, and whose best pattern loses less than that
 /// bit's bound. That takes about a dozen descents at 29 index bits.
 struct rank_tree_search {
@@ -29,7 +29,7 @@ struct rank_tree_search {
     /// For the first 2^index_bits patterns in order of rank.
     rank_tree_search(size_t n, size_t k, size_t index_bits);
 
-    /// \pre The leading rows of `soft` hold the fast soft bits of the same scores.
+    /// \pre The leading rows of `soft` are from the rivals, for the same scores.
     void refine(soft_planes& soft, const planes<float>& scores) const;
 
     size_t bits;

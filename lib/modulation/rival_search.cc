@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The soft index bits of soft_rule::fast.
+// Soft index bits from a list of rivals: soft_rule::fast, and the start of the exact
+// rule.
 //
 // A pattern is a path through nodes (a, d): a active and d idle subcarriers so far. Both
 // its gain and its rank add up along the path. A backward pass finds the best way on from

@@ -187,7 +187,7 @@ def test_fast_soft_bits_search_the_best_pattern_through_each_edge(case, simd_tar
     trial = trial_of(case)
     soft = waveform_of(case, soft_bits="fast").soft_bits(*trial.reception)
     index, labels = np.hsplit(soft, [trial.index_bits])
-    assert_allclose(index, soft_bits_of_rivals(case), rtol=2**-8, atol=1e-3)
+    assert_allclose(index, brute.capped(soft_bits_of_rivals(case)), rtol=2**-8, atol=1e-3)
     assert_allclose(labels, trial.soft_bits_by_pattern[:, trial.index_bits :], atol=1e-3)
 
 
@@ -197,6 +197,8 @@ def test_fast_soft_bits_of_long_ranks_are_mostly_exact(n, k, simd_target):
     rng = np.random.default_rng(n)
     reception = *brute.noisy(rng, exact.map(rng.integers(0, 2, (SUBBLOCKS, exact.bits))), 0.1), 0.1
     wanted, found = (each.soft_bits(*reception)[:, : -2 * k] for each in (exact, fast))
+    assert (abs(wanted) > abs(found) + 1).any()
+    wanted = brute.capped(wanted)
     assert_array_equal(np.signbit(found), exact.detect(*reception)[:, : -2 * k])
     assert (abs(found) > abs(wanted) * (1 - 2**-8) - 1e-3).all()
     assert 0.8 < np.isclose(found, wanted, rtol=2**-8, atol=1e-3).mean() < 1

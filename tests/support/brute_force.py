@@ -67,6 +67,12 @@ def max_log(likelihood):
     return np.stack(soft, axis=-1)
 
 
+def capped(soft):
+    """Return soft index bits as the fast rule limits them: to 10 above the least."""
+    cap = abs(soft).min(axis=-1, keepdims=True) + 10
+    return np.clip(soft, -cap, cap)
+
+
 def noisy(rng, symbols, noise_var):
     """Return what is received through Rayleigh fading, and that channel."""
     channel = gaussian(rng, *symbols.shape)

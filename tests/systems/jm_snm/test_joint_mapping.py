@@ -11,7 +11,7 @@ from gnuradio.imrelay.params.constellations import NAMES, PAM_NAMES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.brute_force import bits_of, likelihoods, max_log, noisy
+from support.brute_force import bits_of, capped, likelihoods, max_log, noisy
 from systems.jm_snm import enumeration as oracle
 
 SMALL = [
@@ -269,7 +269,7 @@ def test_fast_soft_bits_approximate_the_pattern_bits_alone(simd_target):
     soft = build(ALIGNED, soft_bits="fast")[1].soft_bits(y, h, 0.2)
     np.testing.assert_array_equal(soft < 0, exact < 0)
     np.testing.assert_allclose(soft[:, 8:], exact[:, 8:], atol=1e-3)
-    assert np.isclose(soft[:, :8], exact[:, :8], rtol=2**-8, atol=1e-3).mean() > 0.9
+    assert np.isclose(soft[:, :8], capped(exact[:, :8]), rtol=2**-8, atol=1e-3).mean() > 0.9
     assert not np.allclose(soft[:, :8], exact[:, :8], rtol=0, atol=1e-3)
 
 
