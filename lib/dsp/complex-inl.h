@@ -42,7 +42,27 @@ HWY_INLINE void store(complex_vector<V> x, D d, cf32* to)
     hn::StoreInterleaved2(x.re, x.im, d, reinterpret_cast<float*>(to));
 }
 
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET == HWY_AVX2
+// Loads and stores can move a vector's halves for nothing, where a shuffle between the
+// halves is slow.
+HWY_INLINE complex_vector<hn::Vec256<float>> load(hn::ScalableTag<float> /*d*/,
+                                                  const cf32* from)
+{
+    const auto* parts = reinterpret_cast<const float*>(from);
+    const auto even = _mm256_loadu2_m128(parts + 8, parts);
+    const auto odd = _mm256_loadu2_m128(parts + 12, parts + 4);
+    return { { _mm256_shuffle_ps(even, odd, _MM_SHUFFLE(2, 0, 2, 0)) },
+             { _mm256_shuffle_ps(even, odd, _MM_SHUFFLE(3, 1, 3, 1)) } };
+}
+
+HWY_INLINE void
+store(complex_vector<hn::Vec256<float>> x, hn::ScalableTag<float> /*d*/, cf32* to)
+{
+    auto* parts = reinterpret_cast<float*>(to);
+    _mm256_storeu2_m128(parts + 8, parts, _mm256_unpacklo_ps(x.re.raw, x.im.raw));
+    _mm256_storeu2_m128(parts + 12, parts + 4, _mm256_unpackhi_ps(x.re.raw, x.im.raw));
+}
+#elif HWY_TARGET == HWY_AVX3
 /// Highway 1.0 takes six shuffles for this, where two will do.
 HWY_INLINE void
 store(complex_vector<hn::Vec512<float>> x, hn::ScalableTag<float> /*d*/, cf32* to)
