@@ -10,26 +10,41 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dsp/pairs-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::phy::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr float calm = 3.6F;
 
-/// Each hop is summed alone, so its rounding does not depend on the cut of the stream.
+/// A hop's rounding does not depend on its neighbours, and so not on the stream's cut.
 void hop_energies(span<float> out, const cf32* samples)
 {
     const hn::CappedTag<float, 8> d;
-    const auto* parts = reinterpret_cast<const float*>(samples);
-    for (float& energy : out) {
-        auto total = hn::Zero(d);
+    const auto squares = [&](size_t h) HWY_ATTR {
+        const auto* floats = reinterpret_cast<const float*>(
+            samples + std::min(h, out.size() - 1) * impulse_blanker::hop);
+        auto total = hn::LoadU(d, floats) * hn::LoadU(d, floats);
         HWY_UNROLL(4)
-        for (size_t i = 0; i < 2 * impulse_blanker::hop; i += hn::Lanes(d)) {
-            const auto x = hn::LoadU(d, parts + i);
+        for (size_t i = hn::Lanes(d); i < 2 * impulse_blanker::hop; i += hn::Lanes(d)) {
+            const auto x = hn::LoadU(d, floats + i);
             total = hn::MulAdd(x, x, total);
         }
-        energy = hn::GetLane(hn::SumOfLanes(d, total));
-        parts += 2 * impulse_blanker::hop;
+        return total;
+    };
+    for (size_t h = 0; h < out.size(); h += 4) {
+        float last[4];
+        const bool is_whole = h + 4 <= out.size();
+        core::HWY_NAMESPACE::store_sums(d,
+                                        squares(h),
+                                        squares(h + 1),
+                                        squares(h + 2),
+                                        squares(h + 3),
+                                        is_whole ? &out[h] : last);
+        if (!is_whole) {
+            std::copy_n(last, out.size() - h, &out[h]);
+        }
     }
 }
 

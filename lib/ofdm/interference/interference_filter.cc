@@ -3,6 +3,7 @@
 
 #include "dsp/phase.h"
 #include "dsp/vector_math.h"
+#include "ofdm/interference/replica.h"
 
 namespace gr::imrelay::phy {
 namespace {
@@ -77,8 +78,7 @@ void interference_filter::clean_piece(span<cf32> samples)
 {
     if (!d_tones.empty()) {
         const size_t first = d_time % tone::block;
-        add_scaled(samples, { &d_replica[first], samples.size() }, -1);
-        amplify({ &d_residual[first], samples.size() }, samples, 1, d_dc);
+        subtract_replica(samples, &d_residual[first], &d_replica[first], d_dc);
     }
     if (d_time >= d_next_look) {
         std::copy(samples.begin(), samples.end(), &d_seen[d_time - d_next_look]);
@@ -109,12 +109,9 @@ void interference_filter::drop_stopped_tones()
         return;
     }
     const size_t first = (d_time - glance) % tone::block;
-    const span<const cf32> residual(&d_residual[first], glance);
-    const span<const cf32> replica(&d_replica[first], glance);
-    const float after = energy(residual);
-    const float taken = energy(replica);
-    if (2 * after > taken &&
-        after > 3 * (after + taken + 2 * correlate(residual, replica).real())) {
+    const auto [before, after, taken] =
+        compare_energies({ &d_residual[first], glance }, &d_replica[first]);
+    if (2 * after > taken && after > 3 * before) {
         d_tones.clear();
         d_next_look = ceil_div(d_time, tone::block) * tone::block;
     }

@@ -6,7 +6,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "dsp/complex-inl.h"
+#include "dsp/pairs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::phy::HWY_NAMESPACE {
@@ -16,66 +16,104 @@ using namespace core::HWY_NAMESPACE;
 using metric = preamble_metric;
 using tag = hn::ScalableTag<float>;
 
-/// What is summed over a hop: the samples, their energy, and their correlation with those
-/// a segment earlier.
-struct hop_sums {
-    complex_vector<hn::Vec<tag>> lag;
-    complex_vector<hn::Vec<tag>> total;
-    hn::Vec<tag> power;
+/// A hop's samples, and those a segment earlier if the span has them.
+struct hop_pair {
+    const cf32* now;
+    const cf32* before;
+
+    hop_pair(span<const cf32> received, size_t index, size_t hop)
+    {
+        const size_t start = std::min(index * hop, received.size() - hop);
+        const size_t lag = metric::segment_hops * hop;
+        now = &received[start];
+        before = start < lag ? now : now - lag;
+    }
 };
 
-/// Adds neighbouring lanes. The sums of `low` fill the lower half of the result.
-HWY_INLINE hn::Vec<tag> fold(hn::Vec<tag> low, hn::Vec<tag> high)
-{
+/// Sums over each hop the samples, their energy, and their correlation with those a
+/// segment earlier.
 #if HWY_TARGET == HWY_SCALAR
-    return low + high; // one lane is never folded
-#else
-    return hn::ConcatEven(tag(), high, low) + hn::ConcatOdd(tag(), high, low);
-#endif
-}
-
-/// The sums of `Hops` hops, each spread over 1 / Hops of the lanes. Halving the lanes of
-/// two vectors at a time is far cheaper than summing each vector alone.
-template <size_t Hops>
-HWY_INLINE hop_sums sum_some_hops(span<const cf32> received, size_t first, size_t hop)
+void sum_hops(core::planes<float>& rows, span<const cf32> received, size_t hop)
 {
-    const tag d;
-    if constexpr (Hops == 1) {
-        const size_t start = std::min(first * hop, received.size() - hop);
-        const size_t lag = metric::segment_hops * hop;
-        const cf32* now = &received[start];
-        const cf32* before = start < lag ? now : now - lag;
-        auto x = load(d, now);
-        hop_sums sums{ times_conjugate(x, load(d, before)), x, norm(x) };
-        for (size_t i = hn::Lanes(d); i < hop; i += hn::Lanes(d)) {
-            x = load(d, now + i);
-            sums = { sums.lag + times_conjugate(x, load(d, before + i)),
-                     sums.total + x,
-                     sums.power + norm(x) };
+    for (size_t h = 0; h * hop < received.size(); h++) {
+        const hop_pair at(received, h, hop);
+        cf32 lag;
+        cf32 total;
+        float power = 0;
+        for (size_t i = 0; i < hop; i++) {
+            const cf32 x = at.now[i];
+            lag += x * std::conj(at.before[i]);
+            total += x;
+            power += x.real() * x.real() + x.imag() * x.imag();
+        }
+        rows(metric::lag_re, h) = lag.real();
+        rows(metric::lag_im, h) = lag.imag();
+        rows(metric::sum_re, h) = total.real();
+        rows(metric::sum_im, h) = total.imag();
+        rows(metric::power, h) = power;
+    }
+}
+#else
+/// I and Q stay in neighbouring lanes until the sums part them.
+struct hop_sums {
+    hn::Vec<tag> straight; ///< I·I′, Q·Q′
+    hn::Vec<tag> crossed;  ///< Q·I′, I·Q′
+    hn::Vec<tag> total;
+    hn::Vec<tag> power;
+
+    /// \param Hop If it is not 0, `hop` is that.
+    template <size_t Hop>
+    static HWY_INLINE hop_sums of(hop_pair at, size_t hop)
+    {
+        const tag d;
+        const auto* now = reinterpret_cast<const float*>(at.now);
+        const auto* before = reinterpret_cast<const float*>(at.before);
+        auto x = hn::LoadU(d, now);
+        auto earlier = hn::LoadU(d, before);
+        hop_sums sums{ x * earlier, hn::Reverse2(d, x) * earlier, x, x * x };
+        HWY_UNROLL(4)
+        for (size_t i = hn::Lanes(d); i < 2 * (Hop ? Hop : hop); i += hn::Lanes(d)) {
+            x = hn::LoadU(d, now + i);
+            earlier = hn::LoadU(d, before + i);
+            sums.straight = hn::MulAdd(x, earlier, sums.straight);
+            sums.crossed = hn::MulAdd(hn::Reverse2(d, x), earlier, sums.crossed);
+            sums.total = sums.total + x;
+            sums.power = hn::MulAdd(x, x, sums.power);
         }
         return sums;
-    } else {
-        const hop_sums a = sum_some_hops<Hops / 2>(received, first, hop);
-        const hop_sums b = sum_some_hops<Hops / 2>(received, first + Hops / 2, hop);
+    }
+};
 
-        return { { fold(a.lag.re, b.lag.re), fold(a.lag.im, b.lag.im) },
-                 { fold(a.total.re, b.total.re), fold(a.total.im, b.total.im) },
-                 fold(a.power, b.power) };
+template <size_t Hop>
+HWY_INLINE void
+sum_hops_of(core::planes<float>& rows, span<const cf32> received, size_t hop)
+{
+    const tag d;
+    float* const first = rows.row(0);
+    const size_t stride = rows.stride();
+    for (size_t h = 0; h * hop < received.size(); h += 4) {
+        const auto a = hop_sums::of<Hop>({ received, h, hop }, hop);
+        const auto b = hop_sums::of<Hop>({ received, h + 1, hop }, hop);
+        const auto c = hop_sums::of<Hop>({ received, h + 2, hop }, hop);
+        const auto e = hop_sums::of<Hop>({ received, h + 3, hop }, hop);
+        const auto to = [&](metric::row row) { return first + row * stride + h; };
+        store_sums(d, a.straight, b.straight, c.straight, e.straight, to(metric::lag_re));
+        store_sums(d, a.power, b.power, c.power, e.power, to(metric::power));
+        const auto crossed = sum_in_blocks(d, a.crossed, b.crossed, c.crossed, e.crossed);
+        store_block_sum(d, crossed.re - crossed.im, to(metric::lag_im));
+        const auto total = sum_in_blocks(d, a.total, b.total, c.total, e.total);
+        store_block_sum(d, total.re, to(metric::sum_re));
+        store_block_sum(d, total.im, to(metric::sum_im));
     }
 }
 
 void sum_hops(core::planes<float>& rows, span<const cf32> received, size_t hop)
 {
-    const tag d;
-    for (size_t h = 0; h * hop < received.size(); h += hn::Lanes(d)) {
-        const hop_sums sums = sum_some_hops<hn::MaxLanes(tag())>(received, h, hop);
-        hn::Store(sums.lag.re, d, rows.row(metric::lag_re) + h);
-        hn::Store(sums.lag.im, d, rows.row(metric::lag_im) + h);
-        hn::Store(sums.total.re, d, rows.row(metric::sum_re) + h);
-        hn::Store(sums.total.im, d, rows.row(metric::sum_im) + h);
-        hn::Store(sums.power, d, rows.row(metric::power) + h);
-    }
+    constexpr size_t usual = 16;
+    hop == usual ? sum_hops_of<usual>(rows, received, usual)
+                 : sum_hops_of<0>(rows, received, hop);
 }
+#endif
 
 /// ρ of the half preamble that would start at each hop.
 void correlate_halves(core::planes<float>& rows, size_t count, size_t hop)
