@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "dsp/complex-inl.h"
+#include "dsp/pairs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::HWY_NAMESPACE {
@@ -16,10 +16,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 using namespace core::HWY_NAMESPACE;
 
 using tag = hn::ScalableTag<float>;
-
-/// I and Q as plain numbers, for work that treats both alike.
-float* parts(cf32* values) { return reinterpret_cast<float*>(values); }
-const float* parts(const cf32* values) { return reinterpret_cast<const float*>(values); }
 
 void weigh_rows_kernel(span<cf32> out,
                        const core::planes<cf32>& rows,
@@ -50,12 +46,17 @@ void scatter_kernel(span<float> out,
     });
 }
 
-void amplify_kernel(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
+void amplify_kernel(span<cf32> out, span<const cf32> in, float gain, float re, float im)
 {
-    for_each_vector(in.size(), [&](auto d, size_t i) HWY_ATTR {
-        store(
-            scale(load(d, &in[i]) - broadcast(d, offset), hn::Set(d, gain)), d, &out[i]);
+    const tag d;
+    const auto offset = in_pairs(re, im);
+    size_t done = for_whole_vectors(in.size(), [&](size_t i) HWY_ATTR {
+        const auto x = hn::LoadU(d, parts(in.data()) + i);
+        hn::StoreU((x - offset) * hn::Set(d, gain), d, parts(out.data()) + i);
     });
+    for (; done < in.size(); done++) {
+        out[done] = (in[done] - cf32(re, im)) * gain;
+    }
 }
 
 void alternate_kernel(span<cf32> values, float gain)
@@ -80,8 +81,10 @@ void multiply_conjugate_kernel(span<cf32> out, span<const cf32> a, span<const cf
 
 void add_scaled_kernel(span<cf32> total, span<const cf32> values, const cf32& weight)
 {
+    const float re = weight.real();
+    const float im = weight.imag();
     for_each_vector(total.size(), [&](auto d, size_t i) HWY_ATTR {
-        store(load(d, &total[i]) + load(d, &values[i]) * broadcast(d, weight),
+        store(load(d, &total[i]) + load(d, &values[i]) * broadcast(d, { re, im }),
               d,
               &total[i]);
     });
@@ -118,54 +121,50 @@ cf32 sum_kernel(span<const cf32> values)
                       [&](auto d, size_t i) HWY_ATTR { return load(d, &values[i]); });
 }
 
-float energy_kernel(span<const cf32> values, cf32 offset)
-{
-    const cf32 parts = accumulate(values.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto x = load(d, &values[i]) - broadcast(d, offset);
-        return make_complex(x.re * x.re, x.im * x.im);
-    });
-    return parts.real() + parts.imag();
-}
-
-void mix_rows_kernel(span<cf32> out,
-                     const core::planes<float>& matrix,
-                     span<const cf32> weights)
+float energy_kernel(span<const cf32> values, float re, float im)
 {
     const tag d;
-    const size_t lanes = hn::Lanes(d);
-    // Two vectors and two rows a pass hide the latency of the running sums.
-    for (size_t i = 0; i < out.size(); i += 2 * lanes) {
-        auto low = broadcast(d, {});
-        auto high = low;
-        auto odd_low = low;
-        auto odd_high = low;
-        const auto add = [&](auto& to_low, auto& to_high, size_t r) HWY_ATTR {
-            const auto weight = broadcast(d, weights[r]);
-            to_low = to_low + scale(weight, hn::Load(d, matrix.row(r) + i));
-            to_high = to_high + scale(weight, hn::Load(d, matrix.row(r) + i + lanes));
-        };
-        for (size_t r = 1; r < weights.size(); r += 2) {
-            add(low, high, r - 1);
-            add(odd_low, odd_high, r);
-        }
-        if (weights.size() % 2) {
-            add(low, high, weights.size() - 1);
-        }
-        store(low + odd_low, d, out.data() + i);
-        store(high + odd_high, d, out.data() + i + lanes);
+    const auto offset = in_pairs(re, im);
+    // Two running sums take turns, which hides their latency.
+    auto lanes = hn::Zero(d);
+    auto others = hn::Zero(d);
+    size_t done = for_whole_vectors(values.size(), [&](size_t i) HWY_ATTR {
+        const auto x = hn::LoadU(d, parts(values.data()) + i) - offset;
+        const auto next = hn::MulAdd(x, x, lanes);
+        lanes = others;
+        others = next;
+    });
+    float total = hn::GetLane(hn::SumOfLanes(d, lanes + others));
+    for (; done < values.size(); done++) {
+        const cf32 x = values[done] - cf32(re, im);
+        total += x.real() * x.real() + x.imag() * x.imag();
     }
+    return total;
 }
 
 /// Copies, and returns whether every I and Q was within ±`limit`.
 bool copy_within(span<cf32> out, span<const cf32> in, float limit)
 {
-    size_t within = 0;
-    for_each_vector(2 * in.size(), [&](auto d, size_t i) HWY_ATTR {
-        const auto x = hn::LoadU(d, parts(in.data()) + i);
-        within += hn::CountTrue(d, hn::Abs(x) <= hn::Set(d, limit));
-        hn::StoreU(x, d, parts(out.data()) + i);
-    });
-    return within == 2 * in.size();
+    // As integers, magnitudes keep their order, and NaN lies above them all.
+    const hn::RebindToSigned<tag> integers;
+    const tag d;
+    const float* const from = parts(in.data());
+    float* const to = parts(out.data());
+    const size_t count = 2 * in.size();
+    auto most = hn::Zero(integers);
+    size_t i = 0;
+    HWY_UNROLL(4)
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+        const auto x = hn::LoadU(d, from + i);
+        most = hn::Max(most, hn::BitCast(integers, hn::Abs(x)));
+        hn::StoreU(x, d, to + i);
+    }
+    bool is_within = hn::AllTrue(d, hn::BitCast(d, most) <= hn::Set(d, limit));
+    for (; i < count; i++) {
+        to[i] = from[i];
+        is_within &= std::abs(from[i]) <= limit;
+    }
+    return is_within;
 }
 
 } // namespace gr::imrelay::HWY_NAMESPACE
@@ -183,7 +182,6 @@ HWY_EXPORT(add_scaled_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(sum_kernel);
 HWY_EXPORT(energy_kernel);
-HWY_EXPORT(mix_rows_kernel);
 HWY_EXPORT(copy_within);
 
 void weigh_rows(span<cf32> out, const core::planes<cf32>& rows, span<const float> weights)
@@ -198,7 +196,7 @@ void scatter(span<float> out, const core::planes<cf32>& rows, span<const cf32> c
 
 void amplify(span<cf32> out, span<const cf32> in, float gain, cf32 offset)
 {
-    HWY_DYNAMIC_DISPATCH(amplify_kernel)(out, in, gain, offset);
+    HWY_DYNAMIC_DISPATCH(amplify_kernel)(out, in, gain, offset.real(), offset.imag());
 }
 
 void alternate(span<cf32> values, float gain)
@@ -225,12 +223,7 @@ cf32 sum(span<const cf32> values) { return HWY_DYNAMIC_DISPATCH(sum_kernel)(valu
 
 float energy(span<const cf32> values, cf32 offset)
 {
-    return HWY_DYNAMIC_DISPATCH(energy_kernel)(values, offset);
-}
-
-void mix_rows(span<cf32> out, const core::planes<float>& matrix, span<const cf32> weights)
-{
-    HWY_DYNAMIC_DISPATCH(mix_rows_kernel)(out, matrix, weights);
+    return HWY_DYNAMIC_DISPATCH(energy_kernel)(values, offset.real(), offset.imag());
 }
 
 size_t copy_usable(span<cf32> out, span<const cf32> in)

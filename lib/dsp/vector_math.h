@@ -35,11 +35,6 @@ cf32 sum(span<const cf32> values);
 /// Σ |values[i] - offset|²
 float energy(span<const cf32> values, cf32 offset = {});
 
-/// out = Σ_r weights[r] · matrix.row(r). It may write on to a multiple of 32 items.
-void mix_rows(span<cf32> out,
-              const core::planes<float>& matrix,
-              span<const cf32> weights);
-
 /// Copies, with zero for each value that is not finite or too large to square and sum.
 /// Returns how many there were.
 size_t copy_usable(span<cf32> out, span<const cf32> in);

@@ -132,6 +132,12 @@ def test_clean_still_air_engages_nothing(snr):
     assert [received.counters[name] for name in found] == [0, 0, 0]
 
 
+def test_tracking_stops_when_the_channel_does():
+    sent = sent_by(CODED, 5)
+    received = receive(CODED, noisy(np.concatenate([air.faded(sent, 100), sent])))
+    assert [frame["tracked"] for frame in received.frames] == [1] * 5 + [0] * 5
+
+
 def test_every_simd_target_copes(simd_target):
     assert receive(CODED, rough(sent_by(CODED, 5), doppler=100)).good == list(range(5))
 

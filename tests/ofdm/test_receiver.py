@@ -55,7 +55,7 @@ def test_snr_is_measured(twenty, snr):
 
 
 @pytest.mark.parametrize("fft_size", [128, 256, 512, 1024, 2048])
-def test_larger_ffts(fft_size):
+def test_larger_ffts(fft_size, simd_target):
     profile = Profile("ofdm-im", fft_size=fft_size, packet_bytes=2000)
     taps = np.zeros(fft_size // 8, complex)
     taps[[0, 3, -1]] = 0.3, 0.2j, 1

@@ -14,7 +14,8 @@ constexpr std::uint64_t pilot_seed = 1;
 
 size_t checked(size_t fft_size)
 {
-    require(fft_size >= 64 && fft_size <= 2048 && (fft_size & (fft_size - 1)) == 0,
+    require(fft_size >= 64 && fft_size <= ofdm_layout::max_fft_size &&
+                (fft_size & (fft_size - 1)) == 0,
             "fft-size",
             fft_size,
             "must be a power of two from 64 to 2048");

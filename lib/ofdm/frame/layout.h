@@ -22,6 +22,8 @@ using spectrum = core::aligned_vector<cf32>;
 class ofdm_layout
 {
 public:
+    static constexpr size_t max_fft_size = 2048;
+
     /// \param pilots In every 64 subcarriers: 4, or 8 or 16 in place of some data.
     ofdm_layout(size_t fft_size, size_t pilots);
 

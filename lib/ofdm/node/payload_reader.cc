@@ -4,13 +4,23 @@
 #include "ofdm/tracking/pilot_checks.h"
 
 namespace gr::imrelay::phy {
+namespace {
+
+constexpr size_t first_look = 16; // symbols
+
+size_t trained_symbols(const link_profile& link)
+{
+    return frame_format::training_symbols + link.format()->header().symbols();
+}
+
+} // namespace
 
 payload_reader::payload_reader(const link_profile& link)
     : d_link(link), d_still(link.layout())
 {}
 
 payload_reader::payload_reader(const link_profile& link, std::vector<size_t> pilots)
-    : d_link(link), d_still(link.layout(), std::move(pilots))
+    : d_link(link), d_still(link.layout(), std::move(pilots)), d_is_shared(true)
 {}
 
 const payload_model& payload_reader::model_for(unsigned sender)
@@ -22,6 +32,23 @@ const payload_model& payload_reader::model_for(unsigned sender)
     return known->second;
 }
 
+sample_time
+payload_reader::read_still(grid& y, const payload_request& request, size_t count)
+{
+    return d_still.read(
+        y, request.received, request.sync, request.offset, count, request.limit);
+}
+
+bool payload_reader::strays(const grid& y,
+                            const sync_result& sync,
+                            const payload_model& model) const
+{
+    return pilots_stray({ d_link.layout(), model, y, 0, d_still.symbols_read() },
+                        sync.noise,
+                        trained_symbols(d_link),
+                        [&](size_t, size_t c) { return sync.channel[c]; });
+}
+
 sample_time payload_reader::read(grid& y,
                                  core::planes<float>& noise,
                                  const payload_request& request,
@@ -30,29 +57,29 @@ sample_time payload_reader::read(grid& y,
     const sync_result& sync = request.sync;
     const payload_model& model = model_for(request.head.header.sender);
     d_still.take_turns(model.turn, model.turns);
-    const sample_time wanted = d_still.read(
-        y, request.received, sync, request.offset, request.count, request.limit);
+    if (d_has_moved && !d_is_shared && request.count > 2 * first_look) {
+        read_still(y, request, first_look);
+        if (strays(y, sync, model) && d_moving->can_follow(sync)) {
+            return d_moving->read(y, noise, request, model, nullptr);
+        }
+    }
+    const sample_time wanted = read_still(y, request, request.count);
     noise.resize(0, 0);
-    const second_sender* const second = share ? share(y) : nullptr;
+    const second_sender* const second = d_is_shared && share ? share(y) : nullptr;
     if (!d_link.can_track_fading()) {
         return wanted;
     }
 
     const ofdm_layout& layout = d_link.layout();
-    const size_t trained =
-        frame_format::training_symbols + d_link.format()->header().symbols();
     const size_t rows = d_still.symbols_read();
-    d_has_moved = pilots_stray({ layout, model, y, 0, rows },
-                               sync.noise,
-                               trained,
-                               [&](size_t, size_t c) { return sync.channel[c]; });
+    d_has_moved = strays(y, sync, model);
     if (second && !d_has_moved) {
         const float boost = second->model.pilot_gain /
                             std::abs(second->model.gain[layout.data().front()]);
         d_has_moved = pilots_stray(
             { layout, second->model, y, 0, std::min(rows, second->symbols) },
             sync.noise,
-            trained,
+            trained_symbols(d_link),
             [&](size_t s, size_t c) { return boost * second->channels(s, c); });
     }
     if (!d_has_moved) {

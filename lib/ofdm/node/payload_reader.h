@@ -14,7 +14,8 @@ namespace gr::imrelay::phy {
 ///
 /// It first follows only the phase and the clock, which is cheap and best for a still
 /// channel. If the pilots then show that the channel has changed, a channel_tracker reads
-/// the payload again.
+/// the payload again. After such a payload, it looks at the next one's first symbols
+/// first.
 class payload_reader
 {
 public:
@@ -25,6 +26,7 @@ public:
     /// For a band that senders share. \param pilots As symbol_tracker takes them.
     payload_reader(const link_profile& link, std::vector<size_t> pilots);
 
+    /// \param share Is heeded only in a band that senders share.
     /// \param noise Gets each value's variance, or no rows if sync.noise holds for all.
     /// \returns As symbol_tracker::read().
     sample_time read(grid& y,
@@ -38,11 +40,14 @@ public:
 
 private:
     const payload_model& model_for(unsigned sender);
+    sample_time read_still(grid& y, const payload_request& request, size_t count);
+    bool strays(const grid& y, const sync_result& sync, const payload_model& model) const;
 
     const link_profile& d_link;
     std::map<unsigned, payload_model> d_models;
     symbol_tracker d_still;
     std::unique_ptr<channel_tracker> d_moving; ///< made when first needed
+    bool d_is_shared = false;
     bool d_has_moved = false;
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/frame/layout.h"
+#include "ofdm/sync/tap_basis.h"
 
 namespace gr::imrelay::phy {
 
@@ -14,8 +14,8 @@ namespace gr::imrelay::phy {
 class delay_smoother
 {
 public:
-    /// \param columns The subcarriers to fit, in rising order.
-    delay_smoother(const ofdm_layout& layout, const std::vector<size_t>& columns);
+    /// Fits the used subcarriers.
+    explicit delay_smoother(const ofdm_layout& layout);
 
     /// Keeps the number of taps with the least expected error (Mallows's Cp), or the
     /// estimate as it is if no fit beats that.
@@ -25,22 +25,26 @@ public:
 
     size_t size() const { return d_centred.size(); } ///< of a row of a grid
     size_t columns() const { return d_columns; }
-    size_t taps() const { return d_taps.rows(); }
+    size_t taps() const { return d_basis.taps(); }
 
     /// A row's correlation from column to column, and the phase slope, in turns a column,
     /// that such a correlation shows. Without that slope a channel is centred.
     cf32 turn(span<const cf32> row) const;
     double slope(cf32 turn) const;
 
-    /// From a centred row to its first taps, and back. `weights` lies in a row of a grid.
-    void analyse(span<cf32> weights, span<const cf32> centred) const;
-    void synthesise(span<cf32> centred, span<const cf32> weights) const;
+    /// As in tap_basis, for centred rows.
+    void analyse(span<cf32> weights, span<const cf32> centred) const
+    {
+        d_basis.analyse(weights, centred);
+    }
+    void synthesise(span<cf32> centred, span<const cf32> weights) const
+    {
+        d_basis.synthesise(centred, weights);
+    }
 
 private:
     size_t d_columns;
-    size_t d_spacing;                 ///< the least step from one column to the next
-    core::planes<float> d_taps;       ///< a row for each tap
-    core::planes<float> d_transposed; ///< a row for each column of a grid
+    tap_basis d_basis;
     spectrum d_centred;
     spectrum d_weights;
 };

@@ -40,7 +40,7 @@ float above_floor(float noise, float signal)
 head_estimator::head_estimator(const frame_format& format)
     : d_format(format),
       d_reader(format.layout()),
-      d_smoother(format.layout(), format.layout().used()),
+      d_smoother(format.layout()),
       d_used(format.layout().fft_size()),
       d_ones(d_used.size(), 1),
       d_symbols(training_count + format.header().symbols(), d_used.size()),
@@ -165,12 +165,12 @@ void head_estimator::refine(sync_result& sync,
 /// Reads the known symbols' windows, and undoes all that the sync result knows of.
 void head_estimator::read_raw(const sync_result& sync, const sample_buffer& received)
 {
+    d_reader.start_batch();
     for (size_t s = 0; s < d_offsets.size(); s++) {
-        const double phase =
-            d_reader.read_unturned(d_raw.row(s), received, sync, d_offsets[s]);
+        const double phase = d_reader.add(received, sync, d_offsets[s]);
         d_alignments[s] = d_reader.alignment(phase, sync.drift * d_elapsed[s]);
     }
-    rotate_rows(d_raw, d_alignments);
+    d_reader.spectra(sync).write(d_raw, 0, d_alignments);
     d_raw_of = &received;
     d_raw_cfo = sync.cfo;
 }

@@ -5,6 +5,7 @@
 #include "ofdm/sync/band_weight.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::imrelay::phy {
 namespace {
@@ -53,6 +54,7 @@ void symbol_tracker::start(const sync_result& sync, size_t offset)
         return std::norm(sync.channel[c]) / sync.noise[c];
     });
     d_centre = band.centre;
+    d_measured = 0;
     for (size_t p = 0; p < d_columns.size(); p++) {
         const size_t c = d_columns[p];
         d_weights[p] = std::conj(sync.channel[c]) / sync.noise[c];
@@ -82,8 +84,11 @@ void symbol_tracker::start(const sync_result& sync, size_t offset)
 
 /// All symbols of a batch are compared with the lines as they stand before it, so that
 /// they can be measured side by side. The filters then take them one by one.
-void symbol_tracker::measure(const grid& symbols, size_t first, size_t count)
+template <class Symbols>
+void symbol_tracker::measure(const Symbols& symbols, size_t end)
 {
+    const size_t first = std::exchange(d_measured, end);
+    const size_t count = end - first;
     for (size_t p = 0; p < d_columns.size(); p++) {
         for (size_t i = 0; i < count; i++) {
             d_matched.set(p,
@@ -134,34 +139,28 @@ void symbol_tracker::measure(const grid& symbols, size_t first, size_t count)
     }
 }
 
-sample_time symbol_tracker::read_batch(grid& out,
-                                       const sample_buffer& received,
-                                       const sync_result& sync,
-                                       size_t offset,
-                                       sample_time limit)
+/// Adds windows to the reader's batch, until there are `end`. Returns as read() does.
+sample_time symbol_tracker::place_windows(size_t end,
+                                          const sample_buffer& received,
+                                          const sync_result& sync,
+                                          size_t offset,
+                                          sample_time limit)
 {
-    const size_t first = d_windows.size();
-    const size_t count = std::min(batch_size(first), out.rows() - first);
-    sample_time wanted = 0;
-    for (size_t i = 0; i < count && !wanted; i++) {
-        const size_t body =
-            offset + (first + i) * d_layout.symbol_length() + d_layout.prefix();
+    for (size_t s = d_windows.size(); s < end; s++) {
+        const size_t body = offset + s * d_layout.symbol_length() + d_layout.prefix();
         // No real clock drifts by a thousandth; beyond that we have lost the signal.
         const double reach = static_cast<double>(body) * 1e-3;
-        const auto shift =
-            static_cast<sample_time>(std::clamp(d_delay.ahead().at(i), -reach, reach));
-        const sample_time end = window_reader::window_start(sync, body) + shift +
-                                samples(d_layout.fft_size());
-        if (end > limit) {
-            wanted = end;
-        } else {
-            const double phase =
-                d_reader.read_unturned(out.row(first + i), received, sync, body, shift);
-            d_windows.push_back({ phase, static_cast<double>(shift) });
+        const auto shift = static_cast<sample_time>(
+            std::clamp(d_delay.ahead().at(s - d_measured), -reach, reach));
+        const sample_time needed = window_reader::window_start(sync, body) + shift +
+                                   samples(d_layout.fft_size());
+        if (needed > limit) {
+            return needed;
         }
+        d_windows.push_back(
+            { d_reader.add(received, sync, body, shift), static_cast<double>(shift) });
     }
-    measure(out, first, d_windows.size() - first);
-    return wanted;
+    return 0;
 }
 
 sample_time symbol_tracker::read(grid& out,
@@ -175,9 +174,16 @@ sample_time symbol_tracker::read(grid& out,
     out.resize(count, size);
     start(sync, offset);
     d_windows.clear();
+    d_reader.start_batch();
     sample_time wanted = 0;
-    while (d_windows.size() < count && !wanted) {
-        wanted = read_batch(out, received, sync, offset, limit);
+    while (d_measured < (wanted ? d_windows.size() : count)) {
+        constexpr size_t group = core::batch_fft::group;
+        const size_t end = d_measured + batch_size(d_measured);
+        if (!wanted) {
+            const size_t whole = std::min(ceil_div(end, group) * group, count);
+            wanted = place_windows(whole, received, sync, offset, limit);
+        }
+        measure(d_reader.spectra(sync), std::min(end, d_windows.size()));
     }
     std::fill(out.row(d_windows.size()), out.row(count), cf32{});
 
@@ -190,7 +196,7 @@ sample_time symbol_tracker::read(grid& out,
                                                  d_delay.value(s) * centre,
                                              d_delay.value(s) - d_windows[s].shift);
     }
-    rotate_rows(out, d_alignments);
+    d_reader.spectra(sync).write(out, 0, d_alignments);
     const auto step = static_cast<double>(d_layout.symbol_length());
     d_drift = d_delay.rate() / step;
     d_cfo = sync.cfo + d_phase.rate() / step + d_drift * centre;
@@ -204,8 +210,8 @@ void symbol_tracker::follow(grid& channels,
 {
     start(sync, offset);
     d_windows.assign(symbols.rows(), {});
-    for (size_t first = 0; first < symbols.rows(); first += batch_size(first)) {
-        measure(symbols, first, std::min(batch_size(first), symbols.rows() - first));
+    while (d_measured < symbols.rows()) {
+        measure(symbols, std::min(d_measured + batch_size(d_measured), symbols.rows()));
     }
     d_phase.smooth();
     d_delay.smooth();

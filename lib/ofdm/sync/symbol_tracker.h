@@ -56,12 +56,13 @@ private:
     };
 
     void start(const sync_result& sync, size_t offset);
-    sample_time read_batch(grid& out,
-                           const sample_buffer& received,
-                           const sync_result& sync,
-                           size_t offset,
-                           sample_time limit);
-    void measure(const grid& symbols, size_t first, size_t count);
+    sample_time place_windows(size_t end,
+                              const sample_buffer& received,
+                              const sync_result& sync,
+                              size_t offset,
+                              sample_time limit);
+    template <class Symbols>
+    void measure(const Symbols& symbols, size_t end);
 
     const ofdm_layout& d_layout;
     window_reader d_reader;
@@ -82,6 +83,7 @@ private:
     line_smoother d_phase; ///< turns, at d_centre
     line_smoother d_delay; ///< samples
     std::vector<window> d_windows;
+    size_t d_measured = 0; ///< symbols that the smoothers have taken
     std::vector<ramp> d_alignments;
     double d_cfo = 0;
     double d_drift = 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ofdm/frame/format.h"
-#include "dsp/phase.h"
+#include "dsp/batch_fft.h"
 #include "ofdm/sync/sample_buffer.h"
 
 namespace gr::imrelay::phy {
@@ -54,12 +54,19 @@ public:
               size_t offset,
               sample_time shift = 0);
 
-    /// As read(), but leaves the carrier's phase in the row too, and returns it in turns.
-    double read_unturned(cf32* out,
-                         const sample_buffer& received,
-                         const sync_result& sync,
-                         size_t offset,
-                         sample_time shift = 0);
+    /// Several windows of a frame are read faster together. This starts a batch of them.
+    void start_batch();
+
+    /// Adds a window, as read() takes it. The carrier's phase remains in its spectrum
+    /// too, and is returned in turns.
+    double add(const sample_buffer& received,
+               const sync_result& sync,
+               size_t offset,
+               sample_time shift = 0);
+
+    /// The spectra of the batch so far. \pre Nothing was appended to the buffer
+    /// meanwhile.
+    const core::batch_fft& spectra(const sync_result& sync);
 
     /// Transforms any fft_size samples, turned by -(phase + cfo·i) turns, less `dc`.
     void
@@ -68,17 +75,23 @@ public:
     /// Takes a phase, in turns at DC, and a delay, in samples, out of one row.
     void align(cf32* symbol, double phase, double delay) const;
 
-    /// The rotation that align() applies, for rotate_rows().
+    /// The rotation that align() applies, for many rows at once.
     ramp alignment(double phase, double delay) const
     {
         return { -phase - delay / 2, delay / static_cast<double>(d_window.size()) };
     }
 
 private:
+    const cf32* carrier(double cfo);
+
     const ofdm_layout& d_layout;
     spectrum d_window;
     spectrum d_carrier; ///< undoes d_carrier_cfo over one window
     double d_carrier_cfo = NAN;
+
+    core::batch_fft d_batch;
+    std::vector<const cf32*> d_added;
+    size_t d_transformed = 0;
 };
 
 } // namespace gr::imrelay::phy

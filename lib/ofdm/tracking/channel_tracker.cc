@@ -38,7 +38,7 @@ channel_tracker::sender::sender(const delay_smoother& basis)
 channel_tracker::channel_tracker(const frame_format& format)
     : d_layout(format.layout()),
       d_reader(d_layout),
-      d_basis(d_layout, d_layout.used()),
+      d_basis(d_layout),
       d_head(format, d_basis),
       d_senders(2, sender(d_basis)),
       d_precision(d_basis.size()),
@@ -139,6 +139,10 @@ void channel_tracker::prepare(sender& who, const payload_model& model, double sl
 sample_time channel_tracker::read_block(grid& y, const payload_request& request)
 {
     const size_t length = d_layout.symbol_length();
+    const size_t first = d_rows;
+    sample_time wanted = 0;
+    d_reader.start_batch();
+    d_alignments.clear();
     for (const size_t end = std::min(d_rows + block, y.rows()); d_rows < end; d_rows++) {
         const size_t body = request.offset + d_rows * length + d_layout.prefix();
         const double reach = static_cast<double>(body) * largest_drift;
@@ -146,14 +150,16 @@ sample_time channel_tracker::read_block(grid& y, const payload_request& request)
         const sample_time needed = window_reader::window_start(request.sync, body) +
                                    shift + samples(d_layout.fft_size());
         if (needed > request.limit) {
-            return needed;
+            wanted = needed;
+            break;
         }
-        const double phase = d_reader.read_unturned(
-            y.row(d_rows), request.received, request.sync, body, shift);
-        d_reader.align(y.row(d_rows), phase, d_delay - static_cast<double>(shift));
+        d_alignments.push_back(
+            d_reader.alignment(d_reader.add(request.received, request.sync, body, shift),
+                               d_delay - static_cast<double>(shift)));
         d_delay += (d_drift + d_steering) * static_cast<double>(length);
     }
-    return 0;
+    d_reader.spectra(request.sync).write(y, first, d_alignments);
+    return wanted;
 }
 
 float channel_tracker::wander_of(const sender& who, const grid& y, size_t first) const
@@ -178,7 +184,7 @@ void channel_tracker::follow_head(float wander)
     for (size_t s = 0; s < d_head.symbols(); s++) {
         const span<cf32> y = d_head.y(s);
         const auto time = static_cast<double>(d_head.offset(s));
-        rotate(y, y, ramp{ std::arg(d_scale) / radians_per_turn, 0 }, std::abs(d_scale));
+        multiply(y, d_scale);
         multiply({ sent, y.size() }, d_head.sent(s).data(), who.centre.data());
         if (s == 0) {
             multiply_conjugate(d_scratch, y, { sent, y.size() });
@@ -202,8 +208,8 @@ void channel_tracker::start_second(const second_sender& second,
     sender& who = d_senders[d_sender_count++];
     who.symbols = second.symbols;
     who.time = second.sync.epoch;
-    std::fill(d_scratch.begin(), d_scratch.end(), d_scale);
-    multiply(d_scratch, d_scratch.data(), second.sync.channel.data());
+    d_scratch = second.sync.channel;
+    multiply(d_scratch, d_scale);
     d_reader.align(
         d_scratch.data(), 0, (d_drift - first.drift) * (who.time - first.epoch));
     prepare(who, second.model, d_basis.slope(d_basis.turn(d_scratch)));
@@ -258,8 +264,7 @@ void channel_tracker::place_pilots(size_t row)
 void channel_tracker::follow_symbol(grid& y, size_t row, size_t offset)
 {
     const span<cf32> symbol(y.row(row), y.columns());
-    std::fill(d_scratch.begin(), d_scratch.end(), d_scale);
-    multiply(symbol, symbol.data(), d_scratch.data());
+    multiply(symbol, d_scale);
     float doubt = 0;
     for (sender& each : senders()) {
         const auto time = static_cast<double>(offset);
@@ -267,7 +272,8 @@ void channel_tracker::follow_symbol(grid& y, size_t row, size_t offset)
             (time - each.time) / static_cast<double>(d_layout.symbol_length())));
         each.time = time;
         each.filter.channel(each.channel);
-        std::fill_n(each.sent.row(row), symbol.size(), 0);
+        std::fill_n(
+            reinterpret_cast<float*>(each.sent.row(row)), 2 * symbol.size(), 0.0F);
         doubt += each.filter.variance();
     }
     if (row % 8 == 0) {
@@ -323,10 +329,22 @@ void channel_tracker::take_gain_step(span<cf32> y, const contribution& known, fl
     if (explained > 0.8F * error && explained > 12 * (d_misfit + cells * doubt) &&
         std::norm(change) > 0.003F && size > 1 / 32.0F && size < 32 &&
         std::abs(std::log(std::abs(d_scale) * d_unit)) < 5) {
-        std::fill(d_scratch.begin(), d_scratch.end(), 1.0F / (1.0F + change));
-        multiply(y, y.data(), d_scratch.data());
-        d_scale *= d_scratch.front();
+        const cf32 undo = 1.0F / (1.0F + change);
+        multiply(y, undo);
+        d_scale *= undo;
     }
+}
+
+/// From d_error to d_pull and d_weight.
+void channel_tracker::weigh_errors_of(const contribution& one, float factor)
+{
+    weigh_errors(d_pull,
+                 d_weight.data(),
+                 d_error.data(),
+                 one.sent,
+                 d_trust.data(),
+                 d_precision.data(),
+                 factor);
 }
 
 /// Lets the symbol's own pilots improve the channel that its data is decided by.
@@ -335,13 +353,7 @@ void channel_tracker::heed_pilots(span<const contribution> all, span<const cf32>
 {
     find_errors(d_error, all, y.data(), d_precision.data());
     for (size_t i = 0; i < all.size(); i++) {
-        weigh_errors(d_pull,
-                     d_weight.data(),
-                     d_error.data(),
-                     all[i].sent,
-                     d_trust.data(),
-                     d_precision.data(),
-                     1);
+        weigh_errors_of(all[i], 1);
         d_senders[i].filter.try_update(d_scratch, d_pull, d_weight);
         add_scaled(d_senders[i].channel, d_scratch, 1);
     }
@@ -366,13 +378,7 @@ void channel_tracker::correct(span<const contribution> all,
     d_misfit =
         std::max(1.0F, d_misfit + (std::min(misfit, outlier * d_misfit) - d_misfit) / 4);
     for (size_t i = 0; i < all.size(); i++) {
-        weigh_errors(d_pull,
-                     d_weight.data(),
-                     d_error.data(),
-                     all[i].sent,
-                     d_trust.data(),
-                     d_precision.data(),
-                     factor);
+        weigh_errors_of(all[i], factor);
         d_senders[i].filter.update(d_pull, d_weight);
     }
 }
@@ -449,10 +455,7 @@ void channel_tracker::refer(grid& y,
         squares[c] = is_louder ? std::min(1e6F, squares[c] / measured) : d_noise[c];
     }
     for (size_t row = 0; row < d_rows; row++) {
-        float* const variances = noise.row(row);
-        for (size_t c = 0; c < size; c++) {
-            variances[c] = std::min(std::max(variances[c] * squares[c], 1e-30F), 1e30F);
-        }
+        scale_variances({ noise.row(row), size }, squares.data());
     }
     for (size_t row = d_rows; row < y.rows(); row++) {
         std::fill_n(y.row(row), size, 0);

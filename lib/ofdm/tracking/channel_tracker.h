@@ -84,6 +84,7 @@ private:
     void place_pilots(size_t row);
     void take_gain_step(span<cf32> y, const contribution& known, float doubt);
     void heed_pilots(span<const contribution> all, span<const cf32> y);
+    void weigh_errors_of(const contribution& one, float factor);
     void correct(span<const contribution> all, span<const cf32> y, float cells);
     void learn_gain(sender& who, span<const cf32> y, size_t row);
     void steer_clock();
@@ -93,6 +94,7 @@ private:
 
     const ofdm_layout& d_layout;
     window_reader d_reader;
+    std::vector<ramp> d_alignments;
     delay_smoother d_basis;
     head_motion d_head;
     std::vector<sender> d_senders;

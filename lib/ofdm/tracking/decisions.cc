@@ -136,6 +136,25 @@ void multiply_kernel(span<cf32> out, const cf32* a, const cf32* b)
     }
 }
 
+void multiply_all_kernel(span<cf32> values, const cf32& factor)
+{
+    const hn::ScalableTag<float> d;
+    const auto by = broadcast(d, factor);
+    for (size_t c = 0; c < values.size(); c += hn::Lanes(d)) {
+        store(load(d, &values[c]) * by, d, &values[c]);
+    }
+}
+
+void scale_variances_kernel(span<float> variances, const float* factors)
+{
+    const hn::ScalableTag<float> d;
+    for (size_t c = 0; c < variances.size(); c += hn::Lanes(d)) {
+        const auto scaled = hn::LoadU(d, &variances[c]) * hn::LoadU(d, factors + c);
+        hn::StoreU(
+            hn::Clamp(scaled, hn::Set(d, 1e-30F), hn::Set(d, 1e30F)), d, &variances[c]);
+    }
+}
+
 } // namespace gr::imrelay::phy::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -148,6 +167,8 @@ HWY_EXPORT(weigh_errors_kernel);
 HWY_EXPORT(divide_kernel);
 HWY_EXPORT(add_squares_kernel);
 HWY_EXPORT(multiply_kernel);
+HWY_EXPORT(multiply_all_kernel);
+HWY_EXPORT(scale_variances_kernel);
 
 void decide(span<float> trust,
             span<const contribution> senders,
@@ -195,6 +216,16 @@ void add_squares(span<float> total, const cf32* values, float factor)
 void multiply(span<cf32> out, const cf32* a, const cf32* b)
 {
     HWY_DYNAMIC_DISPATCH(multiply_kernel)(out, a, b);
+}
+
+void multiply(span<cf32> values, const cf32& factor)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_all_kernel)(values, factor);
+}
+
+void scale_variances(span<float> variances, const float* factors)
+{
+    HWY_DYNAMIC_DISPATCH(scale_variances_kernel)(variances, factors);
 }
 
 } // namespace gr::imrelay::phy

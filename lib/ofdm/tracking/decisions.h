@@ -53,4 +53,10 @@ void add_squares(span<float> total, const cf32* values, float factor);
 /// out = a · b
 void multiply(span<cf32> out, const cf32* a, const cf32* b);
 
+/// values *= factor
+void multiply(span<cf32> values, const cf32& factor);
+
+/// variances *= factors, kept positive and finite.
+void scale_variances(span<float> variances, const float* factors);
+
 } // namespace gr::imrelay::phy

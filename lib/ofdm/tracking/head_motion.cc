@@ -70,17 +70,19 @@ void head_motion::read(const found_frame& head,
     const auto elapsed = [&](size_t s) {
         return static_cast<double>(d_offsets[s]) - sync.epoch;
     };
-    for (size_t s = 0; s < symbols(); s++) {
-        const double phase =
-            d_reader.read_unturned(d_y.row(s), received, sync, offset(s));
-        d_reader.align(d_y.row(s), phase, sync.drift * elapsed(s));
-    }
-    fit_line();
+    const auto align = [&](double drift) {
+        d_reader.start_batch();
+        d_alignments.clear();
+        for (size_t s = 0; s < symbols(); s++) {
+            d_alignments.push_back(d_reader.alignment(
+                d_reader.add(received, sync, offset(s)), drift * elapsed(s)));
+        }
+        d_reader.spectra(sync).write(d_y, 0, d_alignments);
+        fit_line();
+    };
+    align(sync.drift);
     d_drift = believed_drift(sync);
-    for (size_t s = 0; s < symbols(); s++) {
-        d_reader.align(d_y.row(s), 0, (d_drift - sync.drift) * elapsed(s));
-    }
-    fit_line();
+    align(d_drift);
 
     // A path that is faded now shows in the rate, so that weighs as it will in a while.
     constexpr float rate_weight = 12;

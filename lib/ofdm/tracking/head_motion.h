@@ -43,6 +43,7 @@ private:
     const frame_format& d_format;
     const delay_smoother& d_basis;
     window_reader d_reader;
+    std::vector<ramp> d_alignments;
     std::vector<size_t> d_offsets;
     std::vector<float> d_mean_weights;
     std::vector<float> d_rate_weights; ///< of unit length, so the rate is one more mean

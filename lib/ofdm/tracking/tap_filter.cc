@@ -19,7 +19,8 @@ using namespace core::HWY_NAMESPACE;
 
 namespace {
 
-constexpr hn::ScalableTag<float> d;
+// Taps are few, so short vectors waste least.
+constexpr hn::CappedTag<float, 4> d;
 using floats = hn::Vec<decltype(d)>;
 using step = tap_filter::step;
 
@@ -54,6 +55,19 @@ HWY_INLINE covariance advanced(const covariance& p, floats wander, float symbols
 HWY_INLINE floats ratio(floats a, floats b) { return a / hn::Max(b, hn::Set(d, 1e-30F)); }
 
 HWY_INLINE float total(floats lanes) { return hn::GetLane(hn::SumOfLanes(d, lanes)); }
+
+/// Multiplies each value by its weight. Returns Σ weight · |value|², from before.
+HWY_INLINE float weigh_band(span<cf32> band, const float* weight)
+{
+    const hn::ScalableTag<float> wide;
+    auto lanes = hn::Zero(wide);
+    for (size_t c = 0; c < band.size(); c += hn::Lanes(wide)) {
+        const auto x = load(wide, &band[c]);
+        lanes = hn::MulAdd(norm(x), hn::LoadU(wide, weight + c), lanes);
+        store(scale(x, hn::LoadU(wide, weight + c)), wide, &band[c]);
+    }
+    return hn::GetLane(hn::SumOfLanes(wide, lanes));
+}
 
 } // namespace
 
@@ -100,8 +114,9 @@ float solve_taps(grid& work,
     };
 
     basis.analyse({ residual, width }, pull);
-    for (cf32* const row : { change, direction, held }) {
-        std::fill_n(row, width, 0);
+    for (size_t i = 0; i < width; i += hn::Lanes(d)) {
+        store(broadcast(d, {}), d, change + i);
+        store(broadcast(d, {}), d, held + i);
     }
     for (float last = 0; rounds > 0; rounds--) {
         lanes = hn::Zero(d);
@@ -122,16 +137,12 @@ float solve_taps(grid& work,
             store(scale(next, hn::Load(d, &vv[i])), d, direction + i);
         }
         basis.synthesise(band, { direction, taps });
+        const float in_band = weigh_band(band, weight.data());
         lanes = hn::Zero(d);
-        for (size_t c = 0; c < band.size(); c += hn::Lanes(d)) {
-            const auto x = load(d, &band[c]);
-            lanes = hn::MulAdd(norm(x), hn::LoadU(d, &weight[c]), lanes);
-            store(scale(x, hn::LoadU(d, &weight[c])), d, &band[c]);
-        }
         for (size_t i = 0; i < width; i += hn::Lanes(d)) {
             lanes = hn::MulAdd(norm(load(d, held + i)), hn::Load(d, &vv[i]), lanes);
         }
-        const auto stride = ratio(hn::Set(d, size), hn::SumOfLanes(d, lanes));
+        const auto stride = ratio(hn::Set(d, size), hn::Set(d, in_band + total(lanes)));
         for (size_t i = 0; i < width; i += hn::Lanes(d)) {
             store(load(d, change + i) + scale(load(d, direction + i), stride),
                   d,
@@ -189,7 +200,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::imrelay::phy {
 namespace {
 
-constexpr size_t widest_vector = 16;
+constexpr size_t tap_lanes = 4;
 constexpr size_t floats_per_tap = 8; // in a step
 constexpr size_t spare_taps = 2;
 // A tap is expected to grow to this share of the one two before it, which has its parity.
@@ -250,7 +261,7 @@ size_t tap_filter::choose_taps(span<const float> strength, span<const float> mot
         }
     }
     d_taps = std::min(needed + spare_taps, strength.size());
-    d_width = ceil_div(d_taps, widest_vector) * widest_vector;
+    d_width = ceil_div(d_taps, tap_lanes) * tap_lanes;
     // A path that is faded now moves as fast as any, which shows if the rates are clear.
     const float still = std::accumulate(strength.begin(), &strength[0] + d_taps, 1.0F);
     const float moving = std::accumulate(

@@ -24,7 +24,7 @@ protected:
             d_samples.push_back(&received(a));
         }
         if (antennas() > 1) {
-            d_smoother.emplace(link->layout(), link->layout().used());
+            d_smoother.emplace(link->layout());
         }
     }
 

@@ -30,7 +30,7 @@ std::vector<secondary_path> paths_of(const profile& link)
 second_slot::second_slot(const profile& link)
     : d_link(link),
       d_reader(link.layout()),
-      d_smoother(link.layout(), link.layout().used()),
+      d_smoother(link.layout()),
       d_relay(link, link.relay_training_offset(), link.antennas()),
       d_paths(paths_of(link)),
       d_taper(link.layout().fft_size()),
