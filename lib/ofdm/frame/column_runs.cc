@@ -12,37 +12,42 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::imrelay::phy::HWY_NAMESPACE {
 using namespace core::HWY_NAMESPACE;
 
+/// Calls move(d, run, i) for pieces from i on that cover each run, and may overlap.
+/// Pilots and empty subcarriers lie between the runs, so no piece passes a run's end.
+template <class Move>
+HWY_INLINE void for_each_piece(span<const column_run> runs, Move move)
+{
+    const hn::CappedTag<float, 4> d; // runs are 12 long at most
+    const size_t lanes = hn::Lanes(d);
+    for (const column_run run : runs) {
+        for (size_t done = 0; done < run.length; done += run.length < lanes ? 1 : lanes) {
+            if (run.length < lanes) {
+                move(hn::CappedTag<float, 1>(), run, done);
+            } else {
+                move(d, run, std::min(done, run.length - lanes));
+            }
+        }
+    }
+}
+
 void place_kernel(grid& symbols,
                   size_t first_row,
                   const core::complex_planes& batch,
                   symbol_runs where,
                   float gain)
 {
-    // Pilots and empty subcarriers lie between the runs, so no store may pass a run's
-    // end.
-    const hn::CappedTag<float, 4> d;
-    const size_t lanes = hn::Lanes(d);
-    const size_t count = batch.columns() / where.subblocks;
+    const size_t end = batch.columns();
+    const size_t step = where.subblocks;
     const size_t stride = symbols.stride();
-    for (const column_run run : where.runs) {
-        cf32* to = symbols.row(first_row) + run.column;
-        const float* re = batch.re.row(run.row) + run.subblock;
-        const float* im = batch.im.row(run.row) + run.subblock;
-        for (size_t done = 0; done < run.length; done += run.length < lanes ? 1 : lanes) {
-            const auto move = [&](auto some, size_t i) HWY_ATTR {
-                for (size_t s = 0, from = i; s < count; s++, from += where.subblocks) {
-                    const auto x = make_complex(hn::LoadU(some, re + from),
-                                                hn::LoadU(some, im + from));
-                    store(scale(x, hn::Set(some, gain)), some, to + s * stride + i);
-                }
-            };
-            if (run.length < lanes) {
-                move(hn::CappedTag<float, 1>(), done);
-            } else {
-                move(d, std::min(done, run.length - lanes));
-            }
+    for_each_piece(where.runs, [&](auto d, const column_run& run, size_t i) HWY_ATTR {
+        cf32* const to = symbols.row(first_row) + run.column + i;
+        const float* const re = batch.re.row(run.row) + run.subblock + i;
+        const float* const im = batch.im.row(run.row) + run.subblock + i;
+        for (size_t b = 0, c = 0; b < end; b += step, c += stride) {
+            const auto x = make_complex(hn::LoadU(d, re + b), hn::LoadU(d, im + b));
+            store(scale(x, hn::Set(d, gain)), d, to + c);
         }
-    }
+    });
 }
 
 void collect_kernel(core::complex_planes& batch,
@@ -50,31 +55,19 @@ void collect_kernel(core::complex_planes& batch,
                     size_t first_row,
                     symbol_runs where)
 {
-    const hn::CappedTag<float, 8> d; // runs are 12 long at most
-    const size_t lanes = hn::Lanes(d);
-    const size_t count = batch.columns() / where.subblocks;
-    for (size_t s = 0; s < count; s++) {
-        const cf32* symbol = symbols.row(first_row + s);
-        const size_t first = s * where.subblocks;
-        // A vector may pass its run's end, as the next run overwrites the excess.
-        const bool has_room = first_row + s + 1 < symbols.rows() &&
-                              first + where.subblocks + lanes <= batch.re.stride();
-        for (const column_run& run : where.runs) {
-            float* re = batch.re.row(run.row) + first + run.subblock;
-            float* im = batch.im.row(run.row) + first + run.subblock;
-            const cf32* from = symbol + run.column;
-            const size_t length = run.length;
-            for (size_t i = 0; i < length && has_room; i += lanes) {
-                const auto x = load(d, from + i);
-                hn::StoreU(x.re, d, re + i);
-                hn::StoreU(x.im, d, im + i);
-            }
-            for (size_t i = 0; i < length && !has_room; i++) {
-                re[i] = from[i].real();
-                im[i] = from[i].imag();
-            }
+    const size_t end = batch.columns();
+    const size_t step = where.subblocks;
+    const size_t stride = symbols.stride();
+    for_each_piece(where.runs, [&](auto d, const column_run& run, size_t i) HWY_ATTR {
+        const cf32* const from = symbols.row(first_row) + run.column + i;
+        float* const re = batch.re.row(run.row) + run.subblock + i;
+        float* const im = batch.im.row(run.row) + run.subblock + i;
+        for (size_t b = 0, c = 0; b < end; b += step, c += stride) {
+            const auto x = load(d, from + c);
+            hn::StoreU(x.re, d, re + b);
+            hn::StoreU(x.im, d, im + b);
         }
-    }
+    });
 }
 
 } // namespace gr::imrelay::phy::HWY_NAMESPACE

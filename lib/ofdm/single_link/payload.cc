@@ -7,11 +7,15 @@
 namespace gr::imrelay::phy::single_link {
 namespace {
 
-/// Symbols to work on at a time: enough subblocks to fill the SIMD lanes of a wide
-/// codebook, and few enough subcarriers to stay in the cache.
-size_t batch_symbols(const profile& link)
+// Subcarriers to work on at a time. A detector's dozen planes of them fit the L1 cache.
+constexpr size_t mapped_at_once = 3072;
+constexpr size_t detected_at_once = 768;
+
+/// The symbols that hold so many, or enough subblocks to fill the SIMD lanes.
+size_t batch_symbols(const profile& link, size_t subcarriers)
 {
-    const size_t subblocks = std::max<size_t>(64, 3072 / link.modulation().subcarriers());
+    const size_t subblocks =
+        std::max<size_t>(64, subcarriers / link.modulation().subcarriers());
     return std::max<size_t>(subblocks / link.placement().per_symbol(), 1);
 }
 
@@ -37,7 +41,7 @@ void payload_encoder::encode(grid& payload,
         // However long its subblocks turn out, the batch's last symbol is still needed.
         const size_t sure =
             ceil_div(needed - used, placement.per_symbol() * modulation.bits());
-        const size_t count = std::min(sure, batch_symbols(d_link));
+        const size_t count = std::min(sure, batch_symbols(d_link, mapped_at_once));
         used += core::cut_subblocks(
             d_bits, bits.subspan(used), modulation, count * placement.per_symbol());
         modulation.map(d_subblocks, d_bits);
@@ -58,8 +62,16 @@ void payload_decoder::observe(const received_frame& frame,
 {
     for (size_t a = 0; a < frame.syncs.size(); a++) {
         placement.collect(d_received, frame.payload[a], first, count);
-        placement.spread(d_channel, frame.syncs[a].channel, count);
-        placement.collect(d_noise, frame.noise[a], frame.syncs[a].noise, first, count);
+        // What is the same in every symbol may still be there from the last batch.
+        const bool is_spread = first > 0 && frame.syncs.size() == 1 &&
+                               d_channel.columns() == d_received.columns();
+        if (!is_spread) {
+            placement.spread(d_channel, frame.syncs[a].channel, count);
+        }
+        if (!is_spread || frame.was_tracked(a)) {
+            placement.collect(
+                d_noise, frame.noise[a], frame.syncs[a].noise, first, count);
+        }
         core::observe(a ? d_antenna : d_combined, d_received, d_channel, d_noise);
         if (a) {
             core::combine(d_combined, d_antenna, d_rule);
@@ -75,11 +87,9 @@ bool payload_decoder::decode(packet& out,
     const size_t symbol_bits = placement.per_symbol() * modulation.bits();
     d_hard.clear();
     d_soft.resize(d_codec.coded() ? frame.symbols * symbol_bits : 0);
-    for (size_t first = 0; first < frame.symbols; first += batch_symbols(d_link)) {
-        observe(frame,
-                placement,
-                first,
-                std::min(batch_symbols(d_link), frame.symbols - first));
+    const size_t batch = batch_symbols(d_link, detected_at_once);
+    for (size_t first = 0; first < frame.symbols; first += batch) {
+        observe(frame, placement, first, std::min(batch, frame.symbols - first));
         if (d_codec.coded()) {
             modulation.soft_bits(d_soft_planes, d_combined);
             core::from_planes(span<float>(d_soft).subspan(first * symbol_bits),
