@@ -75,6 +75,18 @@ def test_decoders_match_a_search_of_all_codewords(text, simd_target):
             np.testing.assert_array_equal(decoded, best)
 
 
+@pytest.mark.parametrize("text", ["7,5", "4,7", "171,133", "133,171,165"])
+def test_flawless_signs_are_believed_only_if_they_end_in_the_zero_state(text):
+    code, rng = make(text), np.random.default_rng(3)
+    messages = np.array(list(itertools.product((0, 1), repeat=6)))
+    length = code.coded_bits(6)
+    for tail in ([0], [1], [0, 1]):
+        signs = 1.0 - 2.0 * code.encode(np.hstack([messages, [tail] * 64]))[:, :length]
+        soft = signs * rng.exponential(size=signs.shape) ** 3
+        best = messages[(soft @ code.encode(messages).T).argmin(axis=1)]
+        np.testing.assert_array_equal([code.decode(frame) for frame in soft], best)
+
+
 def double_precision_viterbi(generators, soft):
     memory = max(generators).bit_length() - 1
     registers = np.arange(2 << memory)

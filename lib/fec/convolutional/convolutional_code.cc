@@ -6,6 +6,7 @@
 
 #include <array>
 #include <bitset>
+#include <cmath>
 #include <cstring>
 #include <sstream>
 
@@ -72,6 +73,35 @@ void add_rows(bit_planes& sums, const bit_planes& terms, size_t first, size_t st
             }
         }
     }
+}
+
+/// If the soft bits' signs spell a codeword, no other is as likely, and the trellis need
+/// not be searched. Gives up at the first bit that is wrong, zero or not finite.
+bool read_if_flawless(span<std::uint8_t> info,
+                      span<const float> soft,
+                      const trellis& code)
+{
+    const size_t n = code.outputs_per_step;
+    size_t state = 0;
+    for (size_t step = 0; step < info.size() + code.memory; step++) {
+        size_t signs = 0;
+        bool are_usable = true;
+        for (size_t j = n; j-- > 0;) {
+            const float value = soft[step * n + j];
+            signs = 2 * signs + std::signbit(value);
+            are_usable &= std::isnormal(value);
+        }
+        const size_t input = code.outputs[state] != signs;
+        const size_t content = state | input << code.memory;
+        if (!are_usable || code.outputs[content] != signs) {
+            return false;
+        }
+        if (step < info.size()) {
+            info[step] = static_cast<std::uint8_t>(input);
+        }
+        state = content >> 1U;
+    }
+    return state == 0;
 }
 
 } // namespace
@@ -167,7 +197,10 @@ void convolutional_code::encode(bit_planes& coded, const bit_planes& info) const
 
 void convolutional_code::decode(span<std::uint8_t> info, span<const float> soft) const
 {
-    viterbi(info, soft, { d_generators.size(), d_memory, d_outputs });
+    const trellis graph{ d_generators.size(), d_memory, d_outputs };
+    if (!read_if_flawless(info, soft, graph)) {
+        viterbi(info, soft, graph);
+    }
 }
 
 void convolutional_code::decode(bit_planes& info, const soft_planes& soft) const
