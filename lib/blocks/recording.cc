@@ -7,6 +7,7 @@
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
+#include <gnuradio/imrelay/dsp/planes.h>
 #include <gnuradio/imrelay/recording.h>
 #include <gnuradio/io_signature.h>
 
@@ -22,6 +23,8 @@ namespace {
 constexpr int poll_ms = 20;
 // The most samples, of all channels together, in one system call.
 constexpr size_t batch = 1 << 15;
+// Samples of each channel that feed() reads at a time. They fit any L2 cache.
+constexpr size_t cached_rows = 1 << 13;
 
 io_signature::sptr ports(int channels)
 {
@@ -149,7 +152,7 @@ public:
                 d_partial.assign(bytes, bytes + filled);
                 return 0;
             }
-            if (!may_go_on() || detail()->output(0)->done()) {
+            if (!may_go_on() || (detail() && detail()->output(0)->done())) {
                 return WORK_DONE;
             }
             const ssize_t count = read_some(bytes + filled, wanted - filled);
@@ -166,6 +169,37 @@ public:
         }
         d_samples += rows;
         return static_cast<int>(rows);
+    }
+
+    bool feed(phy::processor& reader, double duration_s) override
+    {
+        require(reader.ports().inputs == std::vector<size_t>(d_channels, sizeof(cf32)),
+                "reader",
+                reader.ports().name,
+                "needs a complex input for each of the ",
+                d_channels,
+                " channels");
+        d_fed.resize(d_channels, cached_rows);
+        gr_vector_void_star rows;
+        for (size_t channel = 0; channel < d_channels; channel++) {
+            rows.push_back(d_fed.row(channel));
+        }
+        gr_vector_const_void_star none;
+        const gr_vector_const_void_star filled(rows.begin(), rows.end());
+        using clock = std::chrono::steady_clock;
+        const auto until = clock::now() + std::chrono::duration<double>(duration_s);
+        do {
+            const int count = work(cached_rows, none, rows);
+            if (count == WORK_DONE) {
+                reader.finish();
+                return true;
+            }
+            reader.consume(filled, static_cast<size_t>(count));
+            for (size_t port = 0; port < reader.ports().outputs.size(); port++) {
+                reader.output(port).take(nullptr, reader.output(port).ready());
+            }
+        } while (!reader.done() && clock::now() < until);
+        return reader.done();
     }
 
 private:
@@ -212,6 +246,7 @@ private:
 
     bool d_streams;
     std::deque<extent> d_extents;
+    core::planes<cf32> d_fed;
     std::vector<std::uint8_t> d_partial; // of a row that has not all come yet
     std::atomic<std::uint64_t> d_cut_bytes = 0;
 };
@@ -234,6 +269,11 @@ public:
     std::map<std::string, std::uint64_t> counters() const override
     {
         return { { "samples", d_samples }, { "clipped", d_clipped } };
+    }
+
+    bool feed(phy::processor& /*reader*/, double /*duration_s*/) override
+    {
+        throw std::invalid_argument("a recording's sink has no samples to give");
     }
 
     int work(int noutput_items,

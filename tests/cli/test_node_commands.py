@@ -56,6 +56,23 @@ def test_a_megabyte_crosses_two_rough_hops(file, relay, sign):
     ]
 
 
+def test_a_file_in_one_thread_gives_what_a_pipe_gives_through_a_flowgraph(file):
+    imrelay("source", "ofdm-im", "--in", file, "--to", "a.cf32")
+    cut_short = np.trim_zeros(np.fromfile("a.cf32", np.complex64), "b")[:-500]
+    hop(cut_short, snr=13, cfo=1.3).tofile("a.cf32")
+    results = []
+    for name, piped in (("a.cf32", b""), ("-", file.with_name("a.cf32").read_bytes())):
+        flags = ("--from", name, "--frames", "f.csv", "--json")
+        done = subprocess.run(
+            [*IMRELAY, "destination", "ofdm-im", *flags], input=piped, capture_output=True
+        )
+        counts = json.loads(done.stdout.splitlines()[-1]) | {"cpu_seconds": None}
+        results.append((counts, file.with_name("f.csv").read_text()))
+    assert results[0] == results[1]
+    assert results[0][0]["frames"] == 21
+    assert results[0][0]["packets_bad"] >= 1
+
+
 def test_nodes_run_one_by_one_on_recordings(file):
     imrelay("source", *RELAYED, "--in", file, "--to", "a.cf32")
     late_echo = {"taps": (0.5, 0, 0, 0, 1j), "dc": 0.1, "ppm": 40, "cfo": 2}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/imrelay/api.h>
+#include <gnuradio/imrelay/ofdm/processor.h>
 #include <gnuradio/sync_block.h>
 
 #include <map>
@@ -37,6 +38,12 @@ public:
                           bool half_step,
                           int channels,
                           bool truncate);
+
+    /// In place of a flowgraph: gives a source's samples to `reader`, in this thread and
+    /// while they are in the cache, for about `duration_s`. What `reader` puts out is
+    /// dropped. Returns whether the recording or the reader has ended. A pipe may keep it
+    /// waiting.
+    virtual bool feed(phy::processor& reader, double duration_s) = 0;
 
     /// Lets go of the descriptor. A block that still runs ends its stream.
     virtual void close() = 0;

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..link.network import Role
 from ..link.node_endpoints import Endpoints, NodeSetup
 from ..link.profile import Profile
 from ..link.recorded_profile import recorded_profile
-from ..link.runner import TimeLimits, run_flowgraph
+from ..link.runner import TimeLimits, run_flowgraph, run_in_steps
 from ..link.summary import Summary
 from ..link.traffic import Delivery, packets_of, with_error_rate
 from ..params import Scheme
@@ -108,7 +108,8 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
                 delivery.transfer, packets_of(None, expected, traffic.seed, size), live
             ),
         )
-        node = _blocks.ProcessorBlock(profile.network.node(role))
+        processor = profile.network.node(role)
+        node = _blocks.ProcessorBlock(processor)
 
         def counters() -> dict[str, Any]:
             return endpoints.add_counters(node.counters())
@@ -120,7 +121,10 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
             frame_log(reporting.frames if kind != "source" else None, node),
             csi_file(reporting.csi, node, profile.frame.fft_size, endpoints.sample_rate),
         ):
-            reason = _operate(node, endpoints, limits, report)
+            if recording := _lone_recording(endpoints):
+                reason = _read(node, functools.partial(recording.feed, processor), limits, report)
+            else:
+                reason = _operate(node, endpoints, limits, report)
         faults = endpoints.faults()
         delivery.finish()
         cpu_seconds = time.process_time() - started  # of the node, without the diagnosis
@@ -150,6 +154,29 @@ def _run(kind: str, scheme: type[Scheme], values: Values) -> int:
         summary.shortfalls.append(delivery.shortfall())
     summary.shortfalls.append(silence)
     return summary.print(as_json=reporting.json, stdout_taken=stdout_taken)
+
+
+def _lone_recording(endpoints: Endpoints) -> Any:
+    """Return the block of the node's only endpoint, if that is a file that needs no converter."""
+    first, *others = endpoints.all
+    is_plain = first.is_regular_file and isinstance(first.block, _blocks.recording_port)
+    return first.block if is_plain and endpoints.inputs and not others else None
+
+
+def _read(node: Any, feed: Callable[[float], bool], limits: TimeLimits, report: LiveReport) -> str:
+    """Run the node in this thread. A flowgraph would hand each sample from core to core."""
+
+    def step(seconds: float) -> bool:
+        report.update()
+        try:
+            return feed(seconds)
+        except RuntimeError as failure:
+            raise OSError(f"{node.name()}: {failure}") from None
+
+    try:
+        return run_in_steps(step, [node], limits)
+    finally:
+        report.clear()
 
 
 def _operate(node: Any, endpoints: Endpoints, limits: TimeLimits, report: LiveReport) -> str:

@@ -57,6 +57,11 @@ void bind_recording(py::module_& module)
                     "half_step"_a,
                     "channels"_a,
                     "truncate"_a)
+        .def("feed",
+             &recording_port::feed,
+             "reader"_a,
+             "duration_s"_a,
+             py::call_guard<py::gil_scoped_release>())
         .def("close", &recording_port::close, py::call_guard<py::gil_scoped_release>())
         .def("has_started", &recording_port::has_started)
         .def("error", &recording_port::error)
