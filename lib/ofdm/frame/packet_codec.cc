@@ -2,7 +2,6 @@
 #include "ofdm/frame/packet_codec.h"
 
 #include "fec/bit_interleaver.h"
-#include "fec/convolutional/convolutional_code.h"
 
 #include <cstring>
 
@@ -24,13 +23,8 @@ std::uint64_t scrambler_seed(const frame_header& header)
 } // namespace
 
 packet_codec::packet_codec(const link_settings& settings)
-{
-    if (!settings.code_name.empty()) {
-        d_code = core::make_code(settings.code_name);
-    } else if (!settings.code.empty()) {
-        d_code = std::make_shared<core::convolutional_code>(settings.code);
-    }
-}
+    : d_code(settings.code_name.empty() ? nullptr : core::make_code(settings.code_name))
+{}
 
 size_t packet_codec::packet_bits(size_t length)
 {

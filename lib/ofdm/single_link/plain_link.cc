@@ -5,7 +5,25 @@
 #include "ofdm/node/plain_relay.h"
 #include "ofdm/single_link/nodes.h"
 
+#include <sstream>
+
 namespace gr::imrelay::phy {
+namespace {
+
+/// The nodes know a code only by its name, which for generators is their list in octal.
+link_settings with_code_name(link_settings settings)
+{
+    if (settings.code_name.empty()) {
+        std::ostringstream name;
+        for (const unsigned taps : settings.code) {
+            name << (name.tellp() > 0 ? "," : "") << std::oct << taps;
+        }
+        settings.code_name = name.str();
+    }
+    return settings;
+}
+
+} // namespace
 
 plain_link::plain_link(const link_settings& settings,
                        const core::modulation::sptr& modulation,
@@ -13,8 +31,10 @@ plain_link::plain_link(const link_settings& settings,
     : d_relay(relay)
 {
     require(modulation != nullptr, "waveform", "null", "a link needs one");
-    d_profile = std::make_shared<single_link::profile>(
-        settings, modulation, modulation->subcarriers(), relay != relaying::none);
+    d_profile = std::make_shared<single_link::profile>(with_code_name(settings),
+                                                       modulation,
+                                                       modulation->subcarriers(),
+                                                       relay != relaying::none);
 }
 
 processor::sptr plain_link::source(size_t gap) const
