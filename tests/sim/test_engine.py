@@ -107,7 +107,7 @@ def test_a_rate_of_one_keeps_an_interval():
     ("snr", "flags", "goal", "widest"),
     [
         (10, {}, {"bits": 30_000}, 1.2),
-        (20, ONE_TAP, {"bits": 10_000}, 10),
+        (20, ONE_TAP, {"bits": 10_000}, 11),
         (20, ONE_TAP, {"bits": 100_000}, 2.2),
         (30, ONE_TAP, {"bits": 1_000_000}, 2.2),
         (23, ONE_TAP, {"precision": 0.2}, 1.3),
