@@ -5,6 +5,7 @@ reading its recording included.
 """
 
 import functools
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,11 +16,12 @@ from tests.support import impairments
 from .baselines.modems import gnu_radio, liquid_dsp
 from .baselines.monte_carlo import vectorised_numpy
 from .harness import Figure, command, scratch
-from .harness.recordings import add_noise, mega_samples, node_rate, recording
+from .harness.recordings import add_noise, in_memory, mega_samples, node_rate, recording
 from .modem import PACKETS, link_rate, percent_lost
 from .modulation import kernel_rate
 from .scm_im import detector_rate
 from .sim import simulated_mbps
+from .soft_bits import LARGE_SUBBLOCKS
 
 _CODED = ("ofdm-im", "--code", "171,133")
 _FADED_PACKETS = 1500
@@ -38,7 +40,7 @@ def _faded_recording() -> Path:
 
 def _tracking_rate() -> float:
     path = _faded_recording()
-    flags = ("--from", path, "--packets", _FADED_PACKETS)
+    flags = ("--from", in_memory(path), "--packets", _FADED_PACKETS)
     counts = command("destination", *_CODED, *flags, status=None)
     if counts["packets_ok"] < 0.99 * _FADED_PACKETS or not counts["tones_removed"]:
         raise RuntimeError(f"the destination has not done the work that is timed: {counts}")
@@ -69,11 +71,10 @@ def figures() -> Iterator[Figure]:
     yield Figure("sim, (4,2) QPSK, ML", simulated_mbps("ofdm-im", 20), "Mb/s", vectorised_numpy())
     yield Figure("link, scm-im over multipath", link_rate("scm-im"), "packets/s", liquid.link)
 
-    for n in (16, 32):
-        rate = kernel_rate("soft_bits", n=n, k=n // 2)
-        yield Figure(f"soft bits, ofdm-im ({n},{n // 2}) QPSK", rate, "Msc/s", liquid.subcarriers)
-    for n in (8, 16):
-        rate = kernel_rate("soft_bits", "jm-snm", n=n, v=n // 2, mod="qpsk")
-        yield Figure(f"soft bits, jm-snm ({n},{n // 2}) QPSK", rate, "Msc/s", liquid.subcarriers)
+    small = kernel_rate("soft_bits", "jm-snm", n=8, v=4, mod="qpsk")
+    yield Figure("exact soft bits, jm-snm (8,4) QPSK", small, "Msc/s", liquid.subcarriers)
+    for (name, (flags, _)), rule in itertools.product(LARGE_SUBBLOCKS.items(), ("exact", "fast")):
+        rate = kernel_rate("soft_bits", soft_bits=rule, **flags)
+        yield Figure(f"{rule} soft bits, {name}", rate, "Msc/s", liquid.subcarriers)
     name = "scm-im detector, n = 16, an order for each block"
     yield Figure(name, detector_rate(16), "Msc/s", liquid.subcarriers)

@@ -9,7 +9,7 @@ from gnuradio import imrelay
 
 from .baselines.modems import liquid_dsp
 from .harness import Figure, command, scratch
-from .harness.recordings import add_noise, mega_samples, node_rate, recording
+from .harness.recordings import add_noise, in_memory, mega_samples, node_rate, recording
 
 PACKETS = 5000
 
@@ -47,7 +47,7 @@ def figures() -> Iterator[Figure]:
         rate = _receive_rate("ofdm", *flags)
         yield Figure(f"destination, {name}", rate, "MS/s", liquid.receiving)
 
-    idle = command("destination", "ofdm-im", "--from", _noise(), status=1)
+    idle = command("destination", "ofdm-im", "--from", in_memory(_noise()), status=1)
     rate = mega_samples(_noise()) / idle["cpu_seconds"]
     yield Figure("destination, noise only", rate, "MS/s", liquid.receiving)
 

@@ -31,11 +31,19 @@ def mega_samples(path: Path) -> float:
     return path.stat().st_size / 8e6
 
 
+def in_memory(path: Path) -> Path:
+    """Read a file once, as a host may have dropped it from the page cache since the last round."""
+    with path.open("rb") as file:
+        while file.read(1 << 20):
+            pass
+    return path
+
+
 def node_rate(kind: str, path: Path, *args: object, simd: str | None = None) -> float:
     """Return the MS/s of a node that reads `path`, by its `cpu_seconds` of all threads.
 
     With --packets, a destination stops the benchmark unless every packet arrives.
     """
     discarded = () if kind == "destination" else ("--to", "/dev/null")
-    summary = command(kind, *args, "--from", path, *discarded, simd=simd)
+    summary = command(kind, *args, "--from", in_memory(path), *discarded, simd=simd)
     return mega_samples(path) / summary["cpu_seconds"]
