@@ -102,8 +102,8 @@ class SchemeCommand(click.Command):
         except click.NoSuchOption as error:
             flags = (f"--{each.key}" for each in offered.values() if len(each.key) > 2)
             shorter = [flag for flag in flags if error.option_name.startswith(flag)]
-            error.possibilities = error.possibilities or shorter  # as --mod for --modulation
-            raise
+            near = error.possibilities or shorter  # as --mod for --modulation
+            raise click.NoSuchOption(error.option_name, possibilities=near, ctx=ctx) from None
 
     def sections(self) -> Iterable[Section]:
         return self._sections(self._scheme)
