@@ -14,7 +14,7 @@ MOVED = {
     "nodes.channel": "emulator.channel",
     "nodes.coop_pieces": "link.blocks",
     "nodes.im_cr_pieces": "link.blocks",
-    "nodes.link": "link.link",
+    "nodes.link": "link.flowgraph_link",
     "nodes.monitor": "link.monitor",
     "nodes.pieces": "link.blocks",
     "nodes.profile": "link.profile",

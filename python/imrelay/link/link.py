@@ -12,7 +12,6 @@ from typing import Any
 from .. import _core
 from ..emulator.air import Air
 from ..params.channel import Channel
-from .network import Topology
 from .profile import Profile
 from .runner import TimeLimits, run_in_steps
 from .traffic import Delivery, packets_of, with_error_rate
@@ -34,6 +33,8 @@ class Link(contextlib.ExitStack):
     `flows` holds the main flow under "", and any of the network's `more_flows`. Their test
     data have the seeds `seed`, `seed` + 1 and so on.
     """
+
+    _cpu_clock = staticmethod(time.thread_time)
 
     def __init__(
         self,
@@ -64,13 +65,7 @@ class Link(contextlib.ExitStack):
                 roles[sender] = dataclasses.replace(roles[sender], sending=sending)
                 receiving = _core.Receiving(delivery.transfer, sent)
                 roles[receiver] = dataclasses.replace(roles[receiver], receiving=receiving)
-            processors = profile.network.linked_nodes(roles)
-            self.air = _air(self.topology, profile, channel, seed)
-            self._engine = _core.LockStep(self.air.medium)
-            self.nodes = {
-                name: self._engine.add(self.air.number(name), processors[name], role.talks)
-                for name, role in roles.items()
-            }
+            self._connect(profile.network.linked_nodes(roles), channel, seed)
             self.push(opened.pop_all())
 
     def record(self, node: str, most: int) -> Callable[[], Any]:
@@ -80,8 +75,8 @@ class Link(contextlib.ExitStack):
 
     def run(self, limits: TimeLimits | None = None) -> dict[str, Any]:
         """Return the main flow's counts, the others' as NAME_count, and each node's own."""
-        started = time.thread_time()
-        reason = run_in_steps(self._engine.run, list(self.nodes.values()), limits)
+        started = self._cpu_clock()
+        reason = self._run(limits)
         counters = {name: node.counters() for name, node in self.nodes.items()}
         summary: dict[str, Any] = {}
         for name, delivery in self.deliveries.items():
@@ -89,26 +84,40 @@ class Link(contextlib.ExitStack):
             sender, receiver = (counters[node] for node in self.topology.flows[name])
             counts = flow_counts(sender, receiver, delivery)
             summary |= {f"{name}_{key}".lstrip("_"): value for key, value in counts.items()}
-        cpu_seconds = time.thread_time() - started
+        cpu_seconds = self._cpu_clock() - started
         return summary | {"nodes": counters, "stopped_by": reason, "cpu_seconds": cpu_seconds}
 
+    def _connect(self, processors: Mapping[str, Any], channel: Channel, seed: int) -> None:
+        self.air = self._air(_core.Medium, channel, seed)
+        self._engine = _core.LockStep(self.air.medium)
+        self.nodes = {
+            name: self._engine.add(self.air.number(name), processors[name], role.talks)
+            for name, role in self.topology.roles.items()
+        }
 
-def _air(topology: Topology, profile: Profile, channel: Channel, seed: int) -> Air:
-    # The last packet may be several slots and hops behind the source's stream.
-    slots = len(topology.roles) * (profile.network.core.slot_step + int(channel.delay))
-    medium = _core.Medium(slots + 8192)
-    air = Air(channel, profile.frame.fft_size, seed, topology.period, medium=medium)
-    for name, role in topology.roles.items():
-        air.add_node(
-            name,
-            antennas=max(role.antennas, 1),
-            sends_on=profile.network.antennas if role.talks else 1,
-            half_duplex=topology.half_duplex,
-        )
-    for hop in topology.hops:
-        first = profile.frame.turnaround if hop.hold_start is None else hop.hold_start
-        air.connect(**(dataclasses.asdict(hop) | {"hold_start": first}))
-    return air
+    def _run(self, limits: TimeLimits | None) -> str:
+        return run_in_steps(self._engine.run, list(self.nodes.values()), limits)
+
+    def _sends_on(self, node: str) -> int:
+        return self.profile.network.antennas if self.topology.roles[node].talks else 1
+
+    def _air(self, make_medium: Callable[[int], Any], channel: Channel, seed: int) -> Air:
+        topology, profile = self.topology, self.profile
+        # The last packet may be several slots and hops behind the source's stream.
+        slots = len(topology.roles) * (profile.network.core.slot_step + int(channel.delay))
+        medium = make_medium(slots + 8192)
+        air = Air(channel, profile.frame.fft_size, seed, topology.period, medium=medium)
+        for name, role in topology.roles.items():
+            air.add_node(
+                name,
+                antennas=max(role.antennas, 1),
+                sends_on=self._sends_on(name),
+                half_duplex=topology.half_duplex,
+            )
+        for hop in topology.hops:
+            first = profile.frame.turnaround if hop.hold_start is None else hop.hold_start
+            air.connect(**(dataclasses.asdict(hop) | {"hold_start": first}))
+        return air
 
 
 def flow_counts(
