@@ -104,19 +104,20 @@ def test_a_rate_of_one_keeps_an_interval():
 
 
 @pytest.mark.parametrize(
-    ("snr", "flags", "goal", "widest"),
+    ("snr", "flags", "goal", "widest", "seeds"),
     [
-        (10, {}, {"bits": 30_000}, 1.2),
-        (20, ONE_TAP, {"bits": 10_000}, 11),
-        (20, ONE_TAP, {"bits": 100_000}, 2.2),
-        (30, ONE_TAP, {"bits": 1_000_000}, 2.2),
-        (23, ONE_TAP, {"precision": 0.2}, 1.3),
+        (10, {}, {"bits": 30_000}, 1.2, 200),
+        # The median is near 9.95, and 200 seeds would scatter it by 0.2.
+        (20, ONE_TAP, {"bits": 10_000}, 10, 1600),
+        (20, ONE_TAP, {"bits": 100_000}, 2.2, 200),
+        (30, ONE_TAP, {"bits": 1_000_000}, 2.2, 200),
+        (23, ONE_TAP, {"precision": 0.2}, 1.3, 200),
     ],
 )
-def test_intervals_cover_an_exact_rate(snr, flags, goal, widest):
+def test_intervals_cover_an_exact_rate(snr, flags, goal, widest, seeds):
     gain = 10 ** (snr / 10) / 2
     exact = (1 - np.sqrt(gain / (1 + gain))) / 2
-    runs = (imrelay.simulate("ofdm", snr, seed=s, jobs=1, **flags, **goal) for s in range(200))
+    runs = (imrelay.simulate("ofdm", snr, seed=s, jobs=1, **flags, **goal) for s in range(seeds))
     low, high = np.array([row["ber_ci"] for [row] in runs]).T
     assert np.mean((low <= exact) & (exact <= high)) >= 0.9
     assert np.median(high) < widest * exact
