@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from gnuradio import gr, imrelay
 
 from support.streams import noise_like, play, record
@@ -18,6 +19,7 @@ def block(name, kind, **parameters):
 
 
 def test_the_definitions_make_the_same_blocks_as_python(tmp_path):
+    pytest.importorskip("gnuradio.grc")
     sent = noise_like(5000)
     sent.tofile(tmp_path / "in")
     options = {"id": "hops", "generate_options": "no_gui", "run_options": "run"}

@@ -50,6 +50,7 @@ def test_the_command_names_what_it_cannot_compile(home, tmp_path):
 
 
 def test_on_the_canvas_nothing_is_red_and_nothing_overlaps(home):
+    pytest.importorskip("gnuradio.grc")
     script = ROOT / "tests/support/grc_canvas.py"
     found = python(home, script, home["HOME"], *FLOWGRAPHS, prefix=("xvfb-run", "-a"))[-1]
     assert json.loads(found) == {path.stem: [] for path in FLOWGRAPHS}

@@ -157,6 +157,8 @@ def test_a_rate_that_the_radio_lacks_is_refused_and_the_doctor_finds_a_turnaroun
     ("more", "cause"), [("wait=0.1", "answers at"), ("serial=1", "no such device was found")]
 )
 def test_no_device_is_one_line(lab, kind, more, cause):
+    if kind.startswith("uhd"):
+        pytest.importorskip("gnuradio.uhd")
     endpoint = f"{kind}driver=imrelay,air={lab.endpoint},{more}"
     message = refusal("source", "ofdm", "--packets", 1, "--to", endpoint, *TUNED, "--json")
     assert message.count("\n") == 1

@@ -3,6 +3,7 @@
 import re
 import tomllib
 
+import pytest
 from gnuradio.imrelay.installation import REQUIREMENTS
 
 from support.command import ROOT
@@ -15,6 +16,7 @@ def test_the_command_needs_no_setting(user, prefix):
 
 
 def test_gnu_radios_own_compiler_finds_the_blocks(user, prefix):
+    pytest.importorskip("gnuradio.grc")
     (packages,) = prefix.glob("lib*/python3*/*-packages")
     blocks = prefix / "share/gnuradio/grc/blocks"
     check_flowgraph(user, "grcc", "--output", GRC_BLOCKS_PATH=blocks, PYTHONPATH=packages)

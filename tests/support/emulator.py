@@ -8,6 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import pytest
+
 from .command import IMRELAY
 
 RATE = 50_000
@@ -75,9 +77,13 @@ class Lab(contextlib.ExitStack):
         self.endpoint = f"ipc://{self.folder}/air"
         self.zmq = f"zmq:{self.endpoint}"
         self.device = f"driver=imrelay,air={self.endpoint},wait=60"
-        self.uhd = f"uhd:type=soapy,{self.device}"
         self.soapy = f"soapy:{self.device}"
         self._count = 0
+
+    @property
+    def uhd(self):
+        pytest.importorskip("gnuradio.uhd")
+        return f"uhd:type=soapy,{self.device}"
 
     def start(self, *args):
         self._count += 1

@@ -104,7 +104,7 @@ def _uhd() -> Any:
     try:
         return import_module("gnuradio.uhd")
     except ImportError:
-        raise RuntimeError("this GNU Radio was built without gr-uhd") from None
+        raise RuntimeError("this GNU Radio has no gr-uhd; in conda, install gnuradio-uhd") from None
 
 
 def _is_locked(block: Any, board: int) -> bool:
