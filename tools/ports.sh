@@ -74,6 +74,21 @@ check_port() {
     python tests/install/exchange.py read "$copy/build/from-port"
 }
 
+# Plain CMake and plain pip each install into the environment, and take themselves out again.
+check_conda_installs() {
+    say "installing into $1 by CMake and by pip"
+    # shellcheck disable=SC2016
+    quietly in_conda "$1" bash -exc '
+        cmake -S . -B build-cmake -G Ninja -DCMAKE_INSTALL_PREFIX="$CONDA_PREFIX" -DIMRELAY_WERROR=ON
+        cmake --build build-cmake --target install
+        try() { imrelay demo && imrelay source ofdm-im --packets 2 --to build/two.cf32; }
+        try
+        cmake --build build-cmake --target uninstall
+        pip install . -C build-dir=build-pip -C cmake.define.IMRELAY_WERROR=ON
+        try
+        pip uninstall --yes gr-imrelay'
+}
+
 check_ports() {
     local port
     install_packages ports
@@ -84,6 +99,7 @@ check_ports() {
     for port in "${!conda_ports[@]}" debian-13; do
         check_port "$port" --numprocesses auto --maxprocesses 4
     done
+    check_conda_installs conda-3.10.12
 }
 
 check_recipe() {
