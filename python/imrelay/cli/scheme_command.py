@@ -102,8 +102,10 @@ class SchemeCommand(click.Command):
         except click.NoSuchOption as error:
             flags = (f"--{each.key}" for each in offered.values() if len(each.key) > 2)
             shorter = [flag for flag in flags if error.option_name.startswith(flag)]
-            near = error.possibilities or shorter  # as --mod for --modulation
-            raise click.NoSuchOption(error.option_name, possibilities=near, ctx=ctx) from None
+            if error.possibilities or not shorter:
+                raise
+            advice = f"Did you mean '{shorter[0]}'?"  # as --mod for --modulation
+            raise click.UsageError(f"No such option '{error.option_name}'. {advice}", ctx) from None
 
     def sections(self) -> Iterable[Section]:
         return self._sections(self._scheme)
