@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .files import write_whole
@@ -19,6 +18,8 @@ Samples = NDArray[np.complex64]
 
 def draw_demo(path: Path, received: Samples, subcarriers: Samples, sample_rate: float) -> None:
     """`heard` are samples, and `subcarriers` equalised data subcarriers, a row a symbol."""
+    from matplotlib.figure import Figure  # slow to load, so not before a refusal
+
     figure = Figure(figsize=(12, 3.7), layout="constrained")
     spectrum, activity, points = figure.subplots(1, 3, width_ratios=(1.3, 1.4, 1))
     _draw_spectrum(spectrum, received, sample_rate)
