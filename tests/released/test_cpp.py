@@ -1,5 +1,6 @@
 """C++ programs that were written against release 0.1.0 build against today's installation."""
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -20,7 +21,8 @@ def test_the_headers_and_the_example(tmp_path):
     prefix, build = tmp_path / "prefix", tmp_path / "build"
     run("cmake", "--install", ROOT / "build", "--prefix", prefix)
     source = Path(__file__).parent / "cpp"
-    run("cmake", "-G", "Ninja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+    prefixes = f"{prefix};{os.environ.get('CONDA_PREFIX', '')}"
+    run("cmake", "-G", "Ninja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefixes}")
     run("cmake", "--build", build, "--parallel", "1")
 
     works = dict(line.split() for line in run(build / "headers").splitlines())

@@ -23,6 +23,7 @@ def home(tmp_path):
 
 
 def check_data_arrives(folder, home):
+    pytest.importorskip("gnuradio.qtgui")
     programs = [folder / f"{name}.py" for name in WHOLE_LINKS]
     command = [sys.executable, "-P", HERE / "run_programs.py", *programs]
     done = subprocess.run(command, env=home, capture_output=True, text=True)

@@ -27,7 +27,7 @@ _REFUSED = re.compile(
 
 # conda has a package for each of these.
 PARTS = "|".join(
-    part for part in ("grc", "qtgui", "soapy", "uhd") if not find_spec(f"gnuradio.{part}")
+    part for part in ("grc", "qtgui", "soapy", "uhd", "zeromq") if not find_spec(f"gnuradio.{part}")
 )
 _NO_PART = re.compile(
     rf"(No module named 'gnuradio\.|cannot import name '|has no attribute ')({PARTS})['.]"

@@ -20,6 +20,7 @@ from ..params.kinds import Real
 from ..params.parameters import checked
 
 _PACKAGE = Path(__file__).parents[1]
+_OPTIONAL_PARTS = {"gnuradio.grc": "gnuradio-grc", "gnuradio.uhd": "gnuradio-uhd"}
 _OUR_BLOCK = "imrelay_profile.block.yml"
 
 
@@ -50,7 +51,10 @@ def _installation() -> Iterator[Finding]:
             with explained():
                 found = probe()
         except (ImportError, OSError) as error:
-            yield Finding(key, label, None, str(error).partition("\n")[0], is_fine=False)
+            if package := _OPTIONAL_PARTS.get(getattr(error, "name", "")):
+                yield Finding(key, label, None, f"not installed; in conda, it is {package}")
+            else:
+                yield Finding(key, label, None, str(error).partition("\n")[0], is_fine=False)
         else:
             yield Finding(key, label, found, found)
 
