@@ -7,8 +7,10 @@ from support.command import refusal, summary
 WHOLE, LOST = 0, 1
 
 
-def link(*flags, scheme="ofdm", status=LOST):
-    return summary("link", scheme, "--packets", 20, "--packet-bytes", 100, *flags, status=status)
+def link(*flags, scheme="ofdm", packets=20, status=LOST):
+    return summary(
+        "link", scheme, "--packets", packets, "--packet-bytes", 100, *flags, status=status
+    )
 
 
 @pytest.mark.parametrize("flags", [(), ("--frames-per-slot", 3), ("--duplex", "frequency")])
@@ -19,7 +21,8 @@ def test_a_decoding_relay_leaves_the_first_hops_noise_behind(flags):
 
 
 def test_it_never_passes_a_damaged_packet_off_as_good():
-    result = link("--relay", "df", "--channel", "awgn", "--snr", 30, "--hop-gains-db", "-20,0")
+    hops = ("--channel", "awgn", "--snr", 30, "--hop-gains-db", "-20,0")
+    result = link("--relay", "df", *hops, packets=200)
     relay = result["nodes"]["relay"]
     assert min(relay["frames_undecoded"], relay["frames_forwarded"]) > 0
     assert (result["packets_ok"], result["bit_errors"]) == (relay["frames_forwarded"], 0)

@@ -101,7 +101,6 @@ def test_two_files_arrive_whichever_is_longer(tmp_path, sizes):
         {"n": 4, "k": 1, "secondary_mod": "16qam", "packet_bytes": 30},
         {"n": 8, "k": 7, "mod": "16qam", "secondary_mod": "bpsk", "packet_bytes": 20},
         {"n": 5, "k": 2, "mod": "qpsk", "sensing": "energy", "relay": "variable"},
-        {"n": 64, "k": 32, "fft_size": 512, "sensing": "perfect"},
         {"frames_per_slot": 3, "turnaround": 256, "gap": 0, "packet_bytes": 100},
         *({"detector": each, "code": None} for each in ("ml1", "ml3", "near-ml1", "llr")),
     ],
@@ -111,6 +110,14 @@ def test_any_profile_carries_both_users(flags):
     profile = imrelay.Profile("im-cr", **{"code": CODE, **flags})
     found = link(profile, both(8), **STATIC | {"channel": "awgn"})
     assert (found["packets_ok"], found["secondary_packets_ok"]) == (8, 8)
+
+
+@pytest.mark.parametrize(("snr", "least"), [(35, 95), (45, 100)])
+def test_the_largest_subblock_carries_both_users(snr, least):
+    # Both send BPSK at one power, and look alike whenever their carriers pass through one phase.
+    profile = imrelay.Profile("im-cr", code=CODE, n=64, k=32, fft_size=512, sensing="perfect")
+    found = link(profile, both(100), **STATIC | {"channel": "awgn", "snr": snr})
+    assert min(found["packets_ok"], found["secondary_packets_ok"]) >= least
 
 
 def test_a_long_burst_of_the_relays_does_not_stall_a_silent_secondary():

@@ -55,7 +55,7 @@ def test_three_hops_are_within_two_decibels_of_the_simulator(pairing):
     snr = 20  # on a subcarrier, which has 64/52 of the SNR in the whole sample rate
     channel = {"snr": snr + 10 * np.log10(52 / 64), "channel": "multipath", "taps": 4}
     flags = {"pairing": pairing, "af_gain": "mean-power", "hops": 3}
-    with linked(channel, 150, turnaround=256, **flags) as link:
+    with linked(channel, 600, turnaround=256, **flags) as link:
         counts = link.run()
     # A frame has so many symbols that its order is nearly always found.
     worse, better = imrelay.simulate(
