@@ -11,7 +11,7 @@ from typing import Any
 from .figures import Figure
 
 VERSION = 1
-# On a shared host the medians of unchanged code differ by up to a fifth.
+# Wide, as neighbours on a shared host move our SIMD rates more than the baselines'.
 ALLOWED_FALL = 0.25
 
 
