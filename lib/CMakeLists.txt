@@ -5,6 +5,9 @@ file(GLOB radio_sources CONFIGURE_DEPENDS virtual_radio/*.cc)
 list(REMOVE_ITEM core_sources ${block_sources} ${radio_sources})
 unite_by_folder(core_units ${core_sources})
 
+# Else our calls to templates, such as std::fill, would go to the bindings' unoptimised copies.
+add_link_options($<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
+
 # Everything that has no GNU Radio in it.
 add_library(gnuradio-imrelay-core SHARED ${core_units})
 target_include_directories(gnuradio-imrelay-core PUBLIC
@@ -19,8 +22,6 @@ target_compile_definitions(gnuradio-imrelay-core PRIVATE ${simd_definitions})
 # Without -fcx-limited-range, every complex product calls a library routine to mend infinities.
 target_compile_options(gnuradio-imrelay-core PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition> -fno-math-errno)
-# Else its calls to templates, such as std::fill, would go to the bindings' unoptimised copies.
-target_link_options(gnuradio-imrelay-core PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 target_compile_features(gnuradio-imrelay-core INTERFACE cxx_std_17)
 
 if(IMRELAY_CORE_ONLY)
