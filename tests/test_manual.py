@@ -91,6 +91,8 @@ def run_script(start, script):
     if EMULATOR in script:  # which tests that run side by side cannot share
         script = re.sub(r"(\./run air \S+)", rf"\1 --endpoint {EMULATOR}", script)
         script = script.replace(EMULATOR, "ipc://air.socket")
+    # A long link measures an error rate, so it must lose packets, and say so by the status 1.
+    script = re.sub(r"(?m)^(\./run link .*--packets \d{4}.*)", r"\1 && exit 9; [ $? = 1 ]", script)
     if "uhd:serial=" in script:
         script = on_recordings(script)
     if re.match(r"\./run (air|dask) [^&\n]*\n", script):
