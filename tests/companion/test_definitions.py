@@ -27,7 +27,10 @@ def platform(tmp_path_factory):
         for path in Path(folder).glob(pattern)
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache.json"))
+        # GRC's releases differ in where they look for their cache.
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setenv("XDG_CACHE_HOME", str(cache))
+        patch.setattr(Constants, "CACHE_FILE", str(cache / "cache.json"), raising=False)
         platform.build_library([*stock, str(ROOT / "grc")])
     return platform
 
