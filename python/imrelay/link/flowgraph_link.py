@@ -27,7 +27,7 @@ class Link(link.Link):
             for antenna in range(role.antennas):
                 self.top.connect((self.air.source(name), antenna), (self.nodes[name], antenna))
             for antenna in range(self._sends_on(name) if role.talks else 0):
-                self.top.connect((self.nodes[name], antenna), (self.air.sink(name), antenna))
+                self.top.connect((self.nodes[name], antenna), self.air.sink(name, antenna))
 
     def _run(self, limits: TimeLimits | None) -> str:
         return run_flowgraph(self.top, list(self.nodes.values()), limits)
